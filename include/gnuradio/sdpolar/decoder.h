@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sdpolar/code.h>
+
+#include <memory>
+#include <span>
+#include <string>
+
+namespace gr::sdpolar {
+
+enum class precision { automatic, float32, int16, int8 };
+
+struct decoder_options {
+    unsigned list_size = 4;   ///< L: 1, 2, 4, 8, 16 or 32
+    unsigned symbol_size = 8; ///< M: 1, 2, 4 or 8
+    unsigned q = 0;           ///< candidates kept for each path in the first stage; 0 means L
+    precision arithmetic = precision::automatic;
+    bool adaptive = false; ///< try shorter lists first, and stop at one that passes the CRC
+    unsigned threads = 1;
+    std::string instruction_set; ///< one of instruction_sets(); empty means the first
+};
+
+/// Which paths pass. A path's syndrome is its check bits XOR those that its payload calls for.
+struct acceptance {
+    uint32_t mask = ~0u; ///< the syndrome bits that count
+    /// The masked syndromes that pass, in ascending order. Empty means zero alone.
+    std::span<const uint32_t> syndromes;
+};
+
+struct frame_status {
+    float metric;      ///< sum of |soft| where the chosen codeword contradicts the input
+    uint32_t syndrome; ///< of the chosen path, unmasked
+    bool crc_ok;
+    uint8_t rank;    ///< the chosen path's place in the final list; 0 is the best metric
+    uint8_t passes;  ///< how many of decoder::list_sizes() were tried
+    bool hard_input; ///< the input held zeros and ones and nothing else: bits, by mistake
+};
+
+/// The symbol-decision list decoder. Cheap to copy, and safe to share between threads.
+class decoder {
+public:
+    explicit decoder(const code& description, const decoder_options& options = {});
+
+    size_t payload_length() const;
+    size_t sent_length() const;
+    precision arithmetic() const; ///< never `automatic`
+    std::string instruction_set() const;
+    std::vector<unsigned> list_sizes() const; ///< of each pass, in the order tried
+
+    /// Decodes `status.size()` back-to-back frames. A positive soft value means 1, at any scale;
+    /// zero and NaN are erasures. The payload comes out one bit to a byte.
+    void decode(std::span<const float> soft, std::span<uint8_t> payload,
+                std::span<frame_status> status, const acceptance& accept = {}) const;
+
+private:
+    struct plan;
+    std::shared_ptr<const plan> d_plan;
+};
+
+/// The instruction sets that both this build and this CPU have, fastest first.
+std::vector<std::string> instruction_sets();
+
+} // namespace gr::sdpolar

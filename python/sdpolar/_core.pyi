@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import numpy as np
+
+def instruction_sets() -> list[str]: ...
+
+class Code:
+    def __init__(
+        self,
+        *,
+        n: int,
+        payload: np.ndarray,
+        systematic: bool,
+        checks: np.ndarray,
+        check_columns: np.ndarray,
+        check_offset: int,
+        parity_bits: list[tuple[int, np.ndarray]],
+        sent: np.ndarray,
+        shortened: np.ndarray,
+        scrambling: np.ndarray,
+    ) -> None: ...
+
+class Encoder:
+    def __init__(self, code: Code) -> None: ...
+    def encode(self, payload: np.ndarray, sent: np.ndarray) -> None: ...
+
+class Decoder:
+    precision: str
+    instruction_set: str
+    list_sizes: list[int]
+    def __init__(
+        self,
+        code: Code,
+        *,
+        list_size: int,
+        symbol_size: int,
+        q: int,
+        precision: str,
+        adaptive: bool,
+        threads: int,
+        instruction_set: str,
+    ) -> None: ...
+    def decode(
+        self,
+        soft: np.ndarray,
+        payload: np.ndarray,
+        status: np.ndarray,
+        mask: int,
+        syndromes: np.ndarray | None,
+    ) -> bool: ...

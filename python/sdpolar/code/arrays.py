@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns what a caller passes into the arrays and numbers that the core takes, or says why not."""
+
+import operator
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Bits = NDArray[np.uint8]
+Soft = NDArray[np.float32]
+
+
+def as_integer(value: object, name: str, low: int | None = None, high: int | None = None) -> int:
+    """`value` as an int within the inclusive bounds."""
+    if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    number = operator.index(value)
+    if low is not None and number < low:
+        raise ValueError(f"{name}={number} is too small; use {name} >= {low}")
+    if high is not None and number > high:
+        raise ValueError(f"{name}={number} is too large; use {name} <= {high}")
+    return number
+
+
+def as_choice(value: object, name: str, choices: Sequence[int]) -> int:
+    """`value` as one of the integers in `choices`."""
+    number = as_integer(value, name)
+    if number not in choices:
+        raise ValueError(f"{name}={number} is not supported; use one of {', '.join(map(str, choices))}")
+    return number
+
+
+def as_bits(bits: ArrayLike, length: int) -> Bits:
+    """Contiguous uint8 frames of `length` bits. Bytes other than 0 and 1 are left to the encoder."""
+    array = _frames(bits, length, "bits")
+    if array.dtype != np.uint8:
+        if array.dtype.kind not in "buif":
+            raise TypeError(f"bits must be the numbers 0 and 1, not {array.dtype}")
+        wrong = (array != 0) & (array != 1)
+        if wrong.any():
+            raise ValueError(f"bits must be 0 or 1, but one is {array[wrong][0]}")
+    return np.ascontiguousarray(array, np.uint8)
+
+
+def as_soft(soft: ArrayLike, length: int) -> Soft:
+    """Contiguous, aligned float32 frames of `length` soft values."""
+    array = _frames(soft, length, "soft values")
+    if array.dtype != np.float32:
+        if array.dtype.kind in "bu":
+            raise TypeError(
+                f"soft values must be signed, but {array.dtype} looks like hard bits; pass 2.0 * bits - 1"
+            )
+        if array.dtype.kind not in "if":
+            raise TypeError(f"soft values must be real numbers, not {array.dtype}")
+        array = _narrowed(array)
+    return array if array.flags.c_contiguous and array.flags.aligned else array.copy()
+
+
+def _narrowed(array: np.ndarray) -> Soft:
+    """`array` as float32. A frame beyond that type's range is scaled into it: scale carries nothing."""
+    if array.dtype.kind == "f" and array.itemsize > 4:
+        finite = np.where(np.isfinite(array), np.abs(array), 0)
+        too_small = finite.max(axis=-1) < 1e-30
+        too_large = np.count_nonzero(finite > 1e30, axis=-1) > array.shape[-1] // 4
+        if too_small.any() or too_large.any():
+            exponent = np.frexp(finite.max(axis=-1))[1]
+            array = np.ldexp(array, np.where(too_small | too_large, -exponent, 0)[..., None])
+    with np.errstate(over="ignore", invalid="ignore"):
+        return array.astype(np.float32, order="C")
+
+
+def _frames(values: ArrayLike, length: int, what: str) -> np.ndarray:
+    array = np.asarray(values)
+    if array.shape == (0,):
+        return array.reshape(0, length)
+    if array.ndim == 0 or array.shape[-1] != length:
+        raise ValueError(
+            f"a frame has {length} {what}, but the array's shape is {array.shape}; "
+            f"pass shape ({length},) or (frames, {length})"
+        )
+    return array

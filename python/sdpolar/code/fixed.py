@@ -1,0 +1,224 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What every code of a fixed size offers, and the two ways to make one."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _core
+from .arrays import Bits, Soft, as_bits
+
+Positions = Sequence[int] | NDArray[np.integer]
+
+
+class FixedCode(ABC):
+    """`k` payload bits to `coded_length` bits on the air, as `segment_count` codewords of `segment`.
+
+    `Decoder`, the blocks and the simulator need no more of a code than this.
+    """
+
+    k: int
+    coded_length: int
+    segment_count: int
+
+    @property
+    @abstractmethod
+    def segment(self) -> "BlockCode":
+        """The polar code of each segment."""
+
+    @property
+    @abstractmethod
+    def fingerprint(self) -> str:
+        """Sixteen hex digits that differ between codes whose bits on the air differ."""
+
+    @abstractmethod
+    def encode(self, bits: ArrayLike) -> Bits:
+        """Payload bits, shape (..., k), to coded bits, shape (..., coded_length)."""
+
+    @abstractmethod
+    def split_soft(self, soft: Soft) -> Soft:
+        """Soft frames to the frames of their segments, which follow each other in memory."""
+
+    @abstractmethod
+    def join_payload(self, bits: Bits) -> Bits:
+        """The segments' payloads, shaped as `split_soft` gave them, to shape (..., k)."""
+
+    @property
+    def rate(self) -> float:
+        """Payload bits for each bit on the air."""
+        return self.k / self.coded_length
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FixedCode) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Where each bit goes. The fields are those of `gr::sdpolar::code`, in gnuradio/sdpolar/code.h."""
+
+    n: int
+    payload: Positions
+    sent: Positions
+    systematic: bool = False
+    checks: Positions = ()
+    check_columns: Positions = ()
+    check_offset: int = 0
+    parity_bits: Mapping[int, Positions] = field(default_factory=dict)
+    shortened: Positions = ()
+    scrambling: Positions = ()
+
+
+class BlockCode(FixedCode):
+    """One polar codeword of mother length `n`, with any CRC, rate matching and scrambling."""
+
+    segment_count = 1
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.native = _native(layout)
+        self.n = layout.n
+        self.k = len(layout.payload)
+        self.coded_length = len(layout.sent)
+        self.crc_width = len(layout.checks)
+
+    @property
+    def segment(self) -> "BlockCode":
+        return self
+
+    @cached_property
+    def frozen(self) -> NDArray[np.int64]:
+        """The sorted positions of u that carry no payload, CRC or parity-check bit."""
+        mask = np.ones(self.n, bool)
+        for used in (self.layout.payload, self.layout.checks, list(self.layout.parity_bits)):
+            mask[np.asarray(used, np.intp)] = False
+        positions = np.flatnonzero(mask).astype(np.int64)
+        positions.flags.writeable = False
+        return positions
+
+    @cached_property
+    def fingerprint(self) -> str:
+        at = self.layout
+        parity = [[position, *sorted(at.parity_bits[position])] for position in sorted(at.parity_bits)]
+        return _digest(
+            [at.n, at.systematic, at.check_offset],
+            *(at.payload, at.checks, at.check_columns, at.sent, np.flatnonzero(at.scrambling)),
+            *parity,
+        )
+
+    def encode(self, bits: ArrayLike) -> Bits:
+        payload = as_bits(bits, self.k)
+        coded = np.empty(payload.shape[:-1] + (self.coded_length,), np.uint8)
+        self._encoder.encode(payload, coded)
+        return coded
+
+    def split_soft(self, soft: Soft) -> Soft:
+        return soft
+
+    def join_payload(self, bits: Bits) -> Bits:
+        return bits
+
+    @cached_property
+    def _encoder(self) -> _core.Encoder:
+        return _core.Encoder(self.native)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("native", "_encoder")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.native = _native(self.layout)
+
+
+class SegmentedCode(FixedCode):
+    """A payload spread over `count` codewords of one code.
+
+    Zeros go before the payload to fill the segments, and after the codewords to fill `coded_length`.
+    Bit i on the air is bit `order[i]` of the codewords laid end to end; `None` leaves them in order.
+    """
+
+    def __init__(
+        self, segment: BlockCode, count: int, k: int, coded_length: int, order: Positions | None = None
+    ) -> None:
+        self._used = count * segment.coded_length
+        if not 0 < k <= count * segment.k or coded_length < self._used:
+            raise ValueError(
+                f"{count} segments carry up to {count * segment.k} bits in {self._used} or more, "
+                f"not {k} in {coded_length}"
+            )
+        self._segment = segment
+        self.segment_count = count
+        self.k = k
+        self.coded_length = coded_length
+        self._filler = count * segment.k - k
+        self._order = None if order is None else np.asarray(order, np.int32)
+        if self._order is not None:
+            self._inverse = np.argsort(self._order).astype(np.int32)
+            if not np.array_equal(self._order[self._inverse], np.arange(self._used)):
+                raise ValueError(f"order must be a permutation of the {self._used} codeword bits")
+
+    @property
+    def segment(self) -> BlockCode:
+        return self._segment
+
+    @cached_property
+    def fingerprint(self) -> str:
+        if (self.segment_count, self._filler, self.coded_length) == (1, 0, self._used) and self._order is None:
+            return self.segment.fingerprint
+        sizes = [self.segment_count, self.k, self.coded_length]
+        inner = list(bytes.fromhex(self.segment.fingerprint))
+        return _digest(sizes, inner, () if self._order is None else self._order)
+
+    def encode(self, bits: ArrayLike) -> Bits:
+        payload = as_bits(bits, self.k)
+        batch = payload.shape[:-1]
+        filled = np.zeros(batch + (self._filler + self.k,), np.uint8)
+        filled[..., self._filler :] = payload
+        words = self.segment.encode(filled.reshape(batch + (self.segment_count, self.segment.k)))
+        words = words.reshape(batch + (self._used,))
+        coded = np.zeros(batch + (self.coded_length,), np.uint8)
+        coded[..., : self._used] = words if self._order is None else words.take(self._order, axis=-1)
+        return coded
+
+    def split_soft(self, soft: Soft) -> Soft:
+        used = soft[..., : self._used] if self._order is None else soft.take(self._inverse, axis=-1)
+        shape = soft.shape[:-1] + (self.segment_count, self.segment.coded_length)
+        return np.ascontiguousarray(used).reshape(shape)
+
+    def join_payload(self, bits: Bits) -> Bits:
+        joined = bits.reshape(bits.shape[:-2] + (self._filler + self.k,))
+        return np.ascontiguousarray(joined[..., self._filler :])
+
+
+def _native(layout: Layout) -> _core.Code:
+    def words(values: Positions) -> NDArray[np.uint32]:
+        return np.ascontiguousarray(values).astype(np.uint32)
+
+    return _core.Code(
+        n=layout.n,
+        payload=words(layout.payload),
+        systematic=bool(layout.systematic),
+        checks=words(layout.checks),
+        check_columns=words(layout.check_columns),
+        check_offset=layout.check_offset,
+        parity_bits=[(int(position), words(sources)) for position, sources in layout.parity_bits.items()],
+        sent=words(layout.sent),
+        shortened=words(layout.shortened),
+        scrambling=np.ascontiguousarray(layout.scrambling).astype(np.uint8),
+    )
+
+
+def _digest(*lists: Positions) -> str:
+    """Stored files hold these digests, so the byte layout below can never change."""
+    digest = hashlib.sha256()
+    for values in lists:
+        digest.update(len(values).to_bytes(4, "little") + np.asarray(values).astype("<u4").tobytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,182 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The fast decoder's Python face."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from .code import FixedCode
+from .code.arrays import Bits, as_choice, as_integer, as_soft
+
+LIST_SIZES = (1, 2, 4, 8, 16, 32)
+SYMBOL_SIZES = (1, 2, 4, 8)
+PRECISIONS = ("auto", "float32", "int16", "int8")
+MAX_THREADS = 256
+
+#: `gr::sdpolar::frame_status`, one for each codeword.
+STATUS = np.dtype(
+    [
+        ("metric", np.float32),
+        ("syndrome", np.uint32),
+        ("crc_ok", np.bool_),
+        ("rank", np.uint8),
+        ("passes", np.uint8),
+        ("hard_input", np.bool_),
+    ]
+)
+
+
+def instruction_sets() -> list[str]:
+    """The instruction sets that the decoder can use on this CPU, fastest first."""
+    return _core.instruction_sets()
+
+
+class Result:
+    """Decoded frames. `bits` has shape (..., k), and each property the batch's shape (...).
+
+    `status` has a `STATUS` record for each codeword, shape (..., segment_count).
+    """
+
+    __slots__ = ("bits", "status")
+
+    def __init__(self, bits: Bits, status: np.ndarray) -> None:
+        self.bits = bits
+        self.status = status
+
+    @property
+    def crc_ok(self) -> Any:
+        """Whether the frame passed its CRC, and had a non-zero soft value for each unfrozen bit."""
+        return self._over_segments("crc_ok", np.logical_and)
+
+    @property
+    def rank(self) -> Any:
+        """The chosen path's place in the final list; 0 is the best metric."""
+        return self._over_segments("rank", np.maximum)
+
+    @property
+    def metric(self) -> Any:
+        """The sum of |soft| where the chosen codeword contradicts the input, in the input's units.
+
+        The integer precisions round and saturate it.
+        """
+        return self._over_segments("metric", np.add)
+
+    @property
+    def passes(self) -> Any:
+        """How many of `Decoder.list_sizes` were tried."""
+        return self._over_segments("passes", np.maximum)
+
+    @property
+    def syndrome(self) -> Any:
+        """The chosen path's CRC bits XOR the CRC of its payload."""
+        return self._over_segments("syndrome", np.bitwise_or)
+
+    def _over_segments(self, name: str, combine: np.ufunc) -> Any:
+        values = self.status[name]
+        return values[..., 0][()] if values.shape[-1] == 1 else combine.reduce(values, axis=-1)
+
+    def __repr__(self) -> str:
+        return f"Result({np.count_nonzero(self.crc_ok)} of {np.size(self.crc_ok)} frames passed)"
+
+
+class Decoder:
+    """A CRC-aided symbol-decision list decoder. Threads may share one.
+
+    Args:
+        code: a `PolarCode`, or any other code of a fixed size.
+        list_size: L, the paths kept.
+        symbol_size: M, the bits decided at once.
+        q: the candidates that each path keeps in the first pruning stage. `None` means L, which
+            loses nothing.
+        precision: "float32", "int16", "int8", or "auto" for the fastest that is as good as float32.
+        adaptive: try shorter lists first, and stop at the first that passes the CRC.
+        threads: how many threads share a batch.
+        instruction_set: one of `instruction_sets()`. The default is the environment's
+            SDPOLAR_INSTRUCTION_SET, else the fastest. All give the same output.
+    """
+
+    def __init__(
+        self,
+        code: FixedCode,
+        list_size: int = 4,
+        symbol_size: int = 8,
+        q: int | None = None,
+        precision: str = "auto",
+        adaptive: bool = False,
+        threads: int = 1,
+        instruction_set: str | None = None,
+    ) -> None:
+        if not isinstance(code, FixedCode):
+            raise TypeError(f"code must be a PolarCode or another code of a fixed size, not {code!r}")
+        if precision not in PRECISIONS:
+            raise ValueError(f"precision={precision!r} is not supported; use one of {', '.join(PRECISIONS)}")
+        if adaptive not in (False, True):
+            raise TypeError(f"adaptive must be True or False, not {adaptive!r}")
+        self.code = code
+        self.list_size = as_choice(list_size, "list_size", LIST_SIZES)
+        self.symbol_size = as_choice(symbol_size, "symbol_size", SYMBOL_SIZES)
+        self.q = self.list_size if q is None else as_integer(q, "q", 1)
+        self.adaptive = bool(adaptive)
+        self.threads = as_integer(threads, "threads", 1, MAX_THREADS)
+        self._native = _core.Decoder(
+            code.segment.native,
+            list_size=self.list_size,
+            symbol_size=self.symbol_size,
+            q=min(self.q, self.list_size),
+            precision=precision,
+            adaptive=self.adaptive,
+            threads=self.threads,
+            instruction_set=instruction_set or os.environ.get("SDPOLAR_INSTRUCTION_SET", ""),
+        )
+        #: The arithmetic in use: never "auto".
+        self.precision = self._native.precision
+        self.instruction_set = self._native.instruction_set
+        #: The list size of each pass, in the order tried.
+        self.list_sizes = tuple(self._native.list_sizes)
+
+    def decode(
+        self, soft: ArrayLike, *, syndromes: Sequence[int] | None = None, syndrome_mask: int = 0xFFFFFFFF
+    ) -> Result:
+        """Decodes soft values of shape (..., coded_length): positive means 1, at any scale.
+
+        Zero and NaN are erasures, and infinity is a certain bit. Each frame gives its best path that
+        passes the CRC, else its best path.
+
+        A path passes when its syndrome, ANDed with `syndrome_mask`, is among `syndromes` (by default
+        zero alone). That checks CRCs which the sender masked, at no extra decoding cost.
+        """
+        code = self.code
+        values = as_soft(soft, code.coded_length)
+        words = code.split_soft(values)
+        bits = np.empty(words.shape[:-1] + (code.segment.k,), np.uint8)
+        status = np.empty(values.shape[:-1] + (code.segment_count,), STATUS)
+        accepted = None if syndromes is None else _sorted_syndromes(syndromes)
+        if self._native.decode(words, bits, status, syndrome_mask, accepted):
+            warnings.warn(
+                "the soft values are all 0 or 1, which looks like hard bits; 0 is an erasure here, "
+                "so pass 2.0 * bits - 1",
+                stacklevel=2,
+            )
+        return Result(code.join_payload(bits), status)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        options = (self.list_size, self.symbol_size, self.q, self.precision, self.adaptive, self.threads)
+        return Decoder, (self.code, *options)
+
+    def __repr__(self) -> str:
+        return (
+            f"Decoder({self.code!r}, list_size={self.list_size}, symbol_size={self.symbol_size}, "
+            f"q={self.q}, precision={self.precision!r}, adaptive={self.adaptive}, threads={self.threads})"
+        )
+
+
+def _sorted_syndromes(syndromes: Sequence[int]) -> np.ndarray:
+    values = np.unique(np.asarray(syndromes))
+    if values.size == 0 or values.dtype.kind not in "iu" or values[0] < 0 or values[-1] >= 1 << 32:
+        raise ValueError("syndromes must be one or more integers from 0 to 2**32 - 1")
+    return values.astype(np.uint32)
