@@ -4,12 +4,30 @@
 Bits are uint8, one to an element. Soft values are floats: positive means 1, at any scale.
 """
 
+from .code import (
+    Bhattacharyya,
+    Construction,
+    Crc,
+    GaussianApproximation,
+    NrSequence,
+    PolarCode,
+    PolarizationWeight,
+    default_construction,
+)
 from .decoder import Decoder, Result, instruction_sets
 
 __version__ = "1.0.0"
 
 __all__ = [
+    "Bhattacharyya",
+    "Construction",
+    "Crc",
     "Decoder",
+    "GaussianApproximation",
+    "NrSequence",
+    "PolarCode",
+    "PolarizationWeight",
     "Result",
+    "default_construction",
     "instruction_sets",
 ]

@@ -1,6 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a code is."""
 
+from .construction import (
+    Bhattacharyya,
+    Construction,
+    GaussianApproximation,
+    NrSequence,
+    PolarizationWeight,
+    default_construction,
+)
+from .crc import Crc
 from .fixed import BlockCode, FixedCode, Layout, SegmentedCode
+from .polar import PolarCode
 
-__all__ = ["BlockCode", "FixedCode", "Layout", "SegmentedCode"]
+__all__ = [
+    "Bhattacharyya",
+    "BlockCode",
+    "Construction",
+    "Crc",
+    "FixedCode",
+    "GaussianApproximation",
+    "Layout",
+    "NrSequence",
+    "PolarCode",
+    "PolarizationWeight",
+    "SegmentedCode",
+    "default_construction",
+]

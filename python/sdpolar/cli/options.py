@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flags that choose a code and a decoder, the same in every subcommand."""
+
+import argparse
+import importlib
+from typing import Any
+
+from ..code import Bhattacharyya, PolarCode
+from ..code.crc import DEFAULT_CRC, NAMED_CRCS, as_crc
+from ..decoder import LIST_SIZES, PRECISIONS, SYMBOL_SIZES
+
+_POLAR_FLAGS = ("n", "k", "crc", "construction", "frozen", "systematic", "natural_order")
+
+
+def add_polar_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Adds the flags that describe a `PolarCode`, and returns their group."""
+    group = parser.add_argument_group("code", "With neither -n nor -k, the paper's (1024, 480) code.")
+    group.add_argument("-n", "--n", type=int, help="code length, a power of two from 8 to 32768")
+    group.add_argument("-k", "--k", type=int, help="payload bits (default: n/2 less the CRC)")
+    group.add_argument(
+        "--crc", help=f"none, WIDTH:POLYNOMIAL, or one of {', '.join(NAMED_CRCS)} (default: crc32c)"
+    )
+    group.add_argument(
+        "--construction", metavar="NAME", help="default, bhattacharyya:Z0, ga:ESN0_DB, pw or nr"
+    )
+    group.add_argument("--systematic", action="store_true", help="put the payload in the codeword")
+    group.add_argument("--natural-order", action="store_true", help="do not bit-reverse the codeword")
+    return group
+
+
+def add_code_arguments(parser: argparse.ArgumentParser) -> None:
+    """Adds the flags that `code_from` reads."""
+    other = add_polar_arguments(parser).add_mutually_exclusive_group()
+    other.add_argument("--code", metavar="FILE", help="a code file from `sdpolar construct`")
+    other.add_argument("--packet-rate", type=rate, metavar="R", help="packets of any length, at this rate")
+    other.add_argument("--nr", metavar="CHANNEL", help="5G NR: pbch, pdcch:A,E[,RNTI] or uci:A,E")
+
+
+def code_from(args: argparse.Namespace) -> Any:
+    """The code that the flags name: a `PacketCode` for --packet-rate, else a `FixedCode`."""
+    chosen = _given(args, ("code", "packet_rate", "nr"))
+    if not chosen:
+        return polar_code_from(args)
+    if extra := _given(args, _POLAR_FLAGS):
+        raise ValueError(f"{chosen[0]} names the whole code; leave out {', '.join(extra)}")
+    if args.code is not None:
+        return PolarCode.load(args.code)
+    if args.nr is not None:
+        return _nr_channel(args.nr)
+    return importlib.import_module("..packet", __package__).PacketCode(rate=args.packet_rate)
+
+
+def polar_code_from(args: argparse.Namespace) -> PolarCode:
+    """The code that the flags of `add_polar_arguments` name."""
+    crc = DEFAULT_CRC if args.crc is None else as_crc(args.crc)
+    n = 1024 if args.n is None else args.n
+    k, construction = args.k, args.construction
+    if args.n is None and k is None:
+        k, construction = 480, construction or Bhattacharyya(0.3)
+    elif k is None:
+        k = max(n // 2 - (crc.width if crc else 0), 1)
+    return PolarCode(n, k, crc, construction, None, args.systematic, not args.natural_order)
+
+
+def add_decoder_arguments(parser: argparse.ArgumentParser) -> None:
+    """Adds the flags that `decoder_options` reads."""
+    group = parser.add_argument_group("decoder")
+    group.add_argument(
+        "-L", "--list-size", type=int, choices=LIST_SIZES, default=4, help="paths kept (default: %(default)s)"
+    )
+    group.add_argument(
+        "-M",
+        "--symbol-size",
+        type=int,
+        choices=SYMBOL_SIZES,
+        default=8,
+        help="bits decided at once (default: %(default)s)",
+    )
+    group.add_argument("-q", "--q", type=int, help="candidates kept for each path (default: the list size)")
+    group.add_argument("--precision", choices=PRECISIONS, default="auto", help="arithmetic (default: auto)")
+    group.add_argument("--adaptive", action="store_true", help="try shorter lists first")
+    group.add_argument("--threads", type=int, default=1, help="threads that share a batch (default: 1)")
+
+
+def decoder_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Keyword arguments for `Decoder`."""
+    names = ("list_size", "symbol_size", "q", "precision", "adaptive", "threads")
+    return {name: getattr(args, name) for name in names}
+
+
+def rate(text: str) -> float:
+    """An argparse type: a decimal number or a fraction such as 2/3."""
+    numerator, slash, denominator = text.partition("/")
+    try:
+        return float(numerator) / float(denominator if slash else 1)
+    except ZeroDivisionError:
+        raise ValueError(text) from None
+
+
+def _given(args: argparse.Namespace, names: tuple[str, ...]) -> list[str]:
+    values = {name: getattr(args, name, None) for name in names}
+    given = [name for name, value in values.items() if value is not None and value is not False]
+    return [("-" if len(name) == 1 else "--") + name.replace("_", "-") for name in given]
+
+
+def _nr_channel(text: str) -> Any:
+    name, _, rest = text.lower().partition(":")
+    try:
+        numbers = [int(part, 0) for part in rest.split(",")] if rest else []
+    except ValueError:
+        numbers = None
+    counts = {"pbch": (0,), "pdcch": (2, 3), "uci": (2,)}
+    if numbers is None or len(numbers) not in counts.get(name, ()):
+        raise ValueError(f"--nr {text} is not pbch, pdcch:A,E[,RNTI] or uci:A,E (A payload bits in E coded)")
+    return getattr(importlib.import_module("..nr", __package__), name.capitalize())(*numbers)

@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Code files: JSON that lists the frozen positions, with the fingerprint as its checksum."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+from ..files import FilePath, atomic_write, decode_text, read_bytes
+from .crc import Crc
+
+if TYPE_CHECKING:
+    from .polar import PolarCode
+
+FORMAT = "sdpolar-code"
+VERSION = 1
+MAX_BYTES = 4 << 20
+
+
+def write_code_file(path: FilePath, code: "PolarCode") -> None:
+    crc = code.crc and {"width": code.crc.width, "polynomial": f"0x{code.crc.polynomial:X}"}
+    fields = {
+        "format": FORMAT,
+        "version": VERSION,
+        "n": code.n,
+        "k": code.k,
+        "crc": crc,
+        "systematic": code.systematic,
+        "bit_reversed": code.bit_reversed,
+        "fingerprint": code.fingerprint,
+        "note": repr(code.construction) if code.construction else "",
+        "frozen": code.frozen.tolist(),
+    }
+    lines = [f'  "{name}": {json.dumps(value)}' for name, value in fields.items()]
+    with atomic_write(path) as file:
+        file.write("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def read_code_file(path: FilePath, make: "type[PolarCode]") -> "PolarCode":
+    text = decode_text(read_bytes(path, MAX_BYTES, "a code file"))
+    try:
+        fields = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is not a code file, or is cut short: bad JSON ({error})") from None
+    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+        raise ValueError(f'{path} is not a code file: it lacks "format": "{FORMAT}"')
+    if fields.get("version") != VERSION:
+        raise ValueError(
+            f"{path} is a code file of version {fields.get('version')!r:.20}, and this release reads "
+            f"version {VERSION}; a later version needs a later release"
+        )
+    try:
+        if not isinstance(fields["frozen"], list):
+            raise ValueError("frozen must be a list of positions")
+        plain = {name: fields[name] for name in ("n", "k", "frozen", "systematic", "bit_reversed")}
+        code = make(crc=_crc(fields["crc"]), **plain)
+        stated = fields["fingerprint"]
+    except KeyError as error:
+        raise ValueError(f"{path} is damaged: it lacks the field {error}") from None
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{path} is damaged: {error!s:.300}") from None
+    if stated != code.fingerprint:
+        raise ValueError(
+            f"{path} is damaged or was edited: it states the fingerprint {stated!r:.20}, "
+            f"but describes the code {code.fingerprint}"
+        )
+    return code
+
+
+def _crc(field: Any) -> Crc | None:
+    if field is None:
+        return None
+    if not isinstance(field, dict) or not isinstance(field["polynomial"], str):
+        raise ValueError('crc must be null or like {"width": 16, "polynomial": "0x1021"}')
+    return Crc(field["width"], int(field["polynomial"], 16))

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads files within a size limit, and writes them whole or not at all."""
+
+import codecs
+import contextlib
+import os
+import secrets
+import stat
+from collections.abc import Iterator
+from typing import IO, Any
+
+FilePath = str | os.PathLike[str]
+
+
+@contextlib.contextmanager
+def atomic_write(path: FilePath, mode: str = "w") -> Iterator[IO[Any]]:
+    """Opens a file that replaces `path` only if the block ends without an exception.
+
+    `mode` is "w" (UTF-8, line ends as written) or "wb". A pipe or a device is written directly.
+    """
+    if mode not in ("w", "wb"):
+        raise ValueError(f'mode must be "w" or "wb", not {mode!r}')
+    text: dict[str, Any] = {} if mode == "wb" else {"encoding": "utf-8", "newline": ""}
+    path = os.fspath(path)
+    old = os.stat(path) if os.path.exists(path) else None
+    if old is not None and (not stat.S_ISREG(old.st_mode) or path.startswith(("/dev/std", "/dev/fd/"))):
+        with open(path, mode.replace("w", "a"), **text) as file:
+            yield file
+        return
+    target = os.path.realpath(path)
+    draft = os.path.join(os.path.dirname(target), f".sdpolar-{secrets.token_hex(6)}.part")
+    try:
+        descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) from None
+    try:
+        with open(descriptor, mode, **text) as file:
+            if old is not None:
+                os.fchmod(descriptor, stat.S_IMODE(old.st_mode))
+            yield file
+            file.flush()
+            os.fsync(descriptor)
+        os.replace(draft, target)
+    except BaseException:
+        with contextlib.suppress(FileNotFoundError):
+            os.unlink(draft)
+        raise
+
+
+def csv_text(value: object) -> str:
+    """`value` as a CSV cell that a spreadsheet shows as text and never runs as a formula."""
+    text = str(value)
+    risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return "'" + text if risky else text
+
+
+def read_bytes(path: FilePath, limit: int, what: str) -> bytes:
+    """The contents of a file of at most `limit` bytes. `what` names its kind, as in "a code file"."""
+    with open(os.fspath(path), "rb") as file:
+        data = file.read(limit + 1)
+    if len(data) > limit:
+        raise ValueError(f"{path} is too large for {what}: the limit is {limit >> 20} MiB")
+    return data
+
+
+def decode_text(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, else Latin-1; lines end in \\n."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = data.decode("utf-32", "replace")
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", "replace")
+    elif data.count(0) > len(data) // 4:
+        text = data.decode(
+            "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le", "replace"
+        )
+    else:
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = data.decode("latin-1")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
