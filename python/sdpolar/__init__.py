@@ -4,6 +4,7 @@
 Bits are uint8, one to an element. Soft values are floats: positive means 1, at any scale.
 """
 
+from . import reference
 from .code import (
     Bhattacharyya,
     Construction,
@@ -15,6 +16,7 @@ from .code import (
     default_construction,
 )
 from .decoder import Decoder, Result, instruction_sets
+from .hardware import Hardware
 
 __version__ = "1.0.0"
 
@@ -24,10 +26,12 @@ __all__ = [
     "Crc",
     "Decoder",
     "GaussianApproximation",
+    "Hardware",
     "NrSequence",
     "PolarCode",
     "PolarizationWeight",
     "Result",
     "default_construction",
     "instruction_sets",
+    "reference",
 ]

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A chip for a code."""
+
+import math
+
+import numpy as np
+
+from ..code.fixed import FixedCode
+from . import timing
+from .design import Design
+
+
+class Hardware:
+    """The paper's symbol-decision list decoder, built for one code.
+
+    A code of several segments is decoded one segment after another.
+
+    Args:
+        code: a `PolarCode`, or any other code of a fixed size.
+        list_size: L, the paths kept.
+        symbol_size: M, the bits decided at once. 1 is the paper's bit-decision baseline.
+        q: the candidates that each path keeps in the first pruning stage. `None` means L.
+        processing_units: P, in all MPUs together: a power of two, at least M and at least L/2.
+        clock_mhz: the clock rate.
+        pcms: store every value that the first stage can take, in place of the channel.
+        channel_bits: Q_ch, the width of a channel log-likelihood.
+        extra_adders: where 4P adders cannot do the early S-COMBS stages in the paper's T_S, add the
+            adders that are missing. False takes more cycles instead. The paper's designs need neither.
+    """
+
+    def __init__(
+        self,
+        code: FixedCode,
+        list_size: int = 4,
+        symbol_size: int = 8,
+        q: int | None = None,
+        processing_units: int = 64,
+        clock_mhz: float = 500.0,
+        pcms: bool = True,
+        channel_bits: int = 4,
+        extra_adders: bool = True,
+    ) -> None:
+        if not isinstance(code, FixedCode):
+            raise TypeError(f"code must be a PolarCode or another code of a fixed size, not {code!r}")
+        if isinstance(clock_mhz, bool) or not isinstance(clock_mhz, int | float | np.integer | np.floating):
+            raise TypeError(f"clock_mhz must be a number, not {clock_mhz!r}")
+        if not 0 < clock_mhz < math.inf:
+            raise ValueError(f"clock_mhz={clock_mhz} is no clock rate; use a finite number above 0")
+        n = code.segment.n
+        design = Design.checked(
+            n, list_size, symbol_size, q, processing_units, channel_bits, pcms, extra_adders
+        )
+        self.code = code
+        self.design = design
+        self.list_size = design.list_size
+        self.symbol_size = design.symbol_size
+        self.q = design.q
+        self.processing_units = design.processing_units
+        self.clock_mhz = float(clock_mhz)
+        self.pcms = design.pcms
+        self.channel_bits = design.channel_bits
+        self.extra_adders = design.extra_adders
+
+        #: The symbols of one segment, and those among them whose bits are all frozen.
+        self.symbols = n // design.symbol_size
+        frozen_in_symbol = np.bincount(code.segment.frozen // design.symbol_size)
+        self.frozen_symbols = int(np.count_nonzero(frozen_in_symbol == design.symbol_size))
+        #: T_S and T_N: the cycles of S-COMBS and of pruning, for a symbol that is not all frozen.
+        self.s_combs_per_symbol = timing.s_combs_cycles(design)
+        self.pruning_per_symbol = timing.pruning_cycles(design)
+        decided = code.segment_count * (self.symbols - self.frozen_symbols)
+        self.breakdown = timing.Breakdown(
+            b_trans=code.segment_count * timing.b_trans_cycles(design),
+            s_combs=decided * self.s_combs_per_symbol,
+            pruning=decided * self.pruning_per_symbol,
+        )
+
+    @property
+    def cycles(self) -> int:
+        """The clock cycles of one frame, whatever the noise."""
+        return self.breakdown.total
+
+    @property
+    def microseconds(self) -> float:
+        """The latency of one frame."""
+        return self.cycles / self.clock_mhz
+
+    @property
+    def coded_mbps(self) -> float:
+        """Coded bits a microsecond, frame after frame: the throughput that the paper quotes."""
+        return self.code.coded_length / self.microseconds
+
+    @property
+    def payload_mbps(self) -> float:
+        """Payload bits a microsecond, frame after frame."""
+        return self.code.k / self.microseconds
+
+    @property
+    def schedule(self) -> str:
+        """Either "serial", with a folded sorter, or "overlapping", with a pipelined tree."""
+        return "overlapping" if self.design.overlapping else "serial"
+
+    @property
+    def memory_bits(self) -> int:
+        """The bits of message memory: the paper's B_PCMS, or B_LL without PCMS."""
+        n, paths, bits = self.design.n, self.list_size, self.channel_bits
+        log_n = n.bit_length() - 1
+        if self.pcms:
+            return 3 * n * (bits + 1) + paths * n * (bits + 3) - 4 * paths * (log_n + bits + 1)
+        return 2 * (paths + 1) * n * bits + 4 * paths * (n - log_n - bits - 1)
+
+    def __repr__(self) -> str:
+        return (
+            f"Hardware({self.code!r}, list_size={self.list_size}, symbol_size={self.symbol_size}, "
+            f"q={self.q}, processing_units={self.processing_units}, clock_mhz={self.clock_mhz}, "
+            f"pcms={self.pcms}, channel_bits={self.channel_bits}, extra_adders={self.extra_adders})"
+        )
