@@ -171,7 +171,11 @@ class SegmentedCode(FixedCode):
 
     @cached_property
     def fingerprint(self) -> str:
-        if (self.segment_count, self._filler, self.coded_length) == (1, 0, self._used) and self._order is None:
+        if (self.segment_count, self._filler, self.coded_length) == (
+            1,
+            0,
+            self._used,
+        ) and self._order is None:
             return self.segment.fingerprint
         sizes = [self.segment_count, self.k, self.coded_length]
         inner = list(bytes.fromhex(self.segment.fingerprint))

@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(Threads REQUIRED)
+
+# What every file with vector code is compiled with.
+add_library(sdpolar_vector INTERFACE)
+find_path(HWY_INCLUDE_DIR hwy/highway.h REQUIRED)
+target_include_directories(sdpolar_vector SYSTEM INTERFACE ${HWY_INCLUDE_DIR})
+target_include_directories(sdpolar_vector INTERFACE . ${PROJECT_SOURCE_DIR}/include)
+# A fused multiply-add would round differently from one instruction set to the next.
+target_compile_options(sdpolar_vector INTERFACE -ffp-contract=off -Wno-psabi)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    target_compile_definitions(sdpolar_vector INTERFACE HWY_COMPILE_ONLY_STATIC)
+else()
+    # Only the instruction sets that the tests run.
+    target_compile_definitions(sdpolar_vector INTERFACE
+        "HWY_DISABLED_TARGETS=(HWY_SSSE3|((HWY_AVX3-1)))")
+    find_library(HWY_LIBRARY hwy REQUIRED)
+    target_link_libraries(sdpolar_vector INTERFACE ${HWY_LIBRARY})
+endif()
+
+add_library(sdpolar_core STATIC
+    batch.cc
+    channel_map.cc
+    code.cc
+    decoder.cc
+    dispatch.cc
+    encoder.cc
+    payload_map.cc
+    precision.cc
+    readout.cc
+    schedule.cc
+    workspace.cc
+)
+target_include_directories(sdpolar_core PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(sdpolar_core PRIVATE sdpolar_vector Threads::Threads)
+
+set(precisions float32 int16 int8)
+set(value_types float int16_t int8_t)
+foreach(name type IN ZIP_LISTS precisions value_types)
+    add_library(sdpolar_${name} OBJECT kernels/kernels.cc)
+    target_compile_definitions(sdpolar_${name} PRIVATE
+        SDPOLAR_VALUE=${type} SDPOLAR_KERNELS=${name}_kernels)
+    # The kernels say where to unroll; -O3 only makes them larger and slower to build.
+    target_compile_options(sdpolar_${name} PRIVATE -O2 -fno-strict-aliasing)
+    target_link_libraries(sdpolar_${name} PRIVATE sdpolar_vector)
+    target_sources(sdpolar_core PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
+endforeach()

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel_map.h"
+
+#include <algorithm>
+
+namespace gr::sdpolar {
+
+channel_map::channel_map(const code& description) : sent_length(description.sent.size()) {
+    constexpr uint16_t absent = 0xFFFF;
+    sources.assign(description.n, absent);
+    std::vector<uint16_t> places;
+    length = 0;
+    for (const uint32_t position : description.sent) {
+        if (sources[position] == absent)
+            sources[position] = length++;
+        places.push_back(sources[position]);
+    }
+    std::ranges::replace(sources, absent, uint16_t(length));
+    for (const uint32_t position : description.shortened)
+        sources[position] = length + 1;
+    stride = (length + 2 + 31) / 32 * 32;
+
+    for (const uint8_t flipped : description.scrambling)
+        signs.push_back(flipped ? -1 : 1);
+    if (length < sent_length) {
+        d_repeats = std::move(places);
+        d_repeat_signs.swap(signs);
+        d_repeat_signs.resize(sent_length, 1);
+    } else if (!signs.empty()) {
+        signs.resize(stride, 1);
+    }
+}
+
+const float* channel_map::fold(const float* soft, float* spare) const {
+    if (d_repeats.empty())
+        return soft;
+    std::fill_n(spare, length, 0.0f);
+    // An erased copy adds nothing.
+    for (size_t i = 0; i < sent_length; i++)
+        spare[d_repeats[i]] += soft[i] == soft[i] ? soft[i] * d_repeat_signs[i] : 0.0f;
+    return spare;
+}
+
+} // namespace gr::sdpolar

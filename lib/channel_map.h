@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// From the values on the air to the positions of the mother codeword.
+#pragma once
+
+#include <gnuradio/sdpolar/code.h>
+
+#include <cstddef>
+
+namespace gr::sdpolar {
+
+/// Frames are quantised in the order received, and the root of the tree reads them through
+/// `sources`. So bit reversal, interleaving, puncturing and shortening cost nothing.
+struct channel_map {
+    explicit channel_map(const code& description);
+
+    /// The `length` values to quantise: `soft` itself, or the sums of its repeats, in `spare`.
+    const float* fold(const float* soft, float* spare) const;
+
+    size_t sent_length;
+    /// A quantised frame is `length` values, an erasure, a certain zero, and padding to `stride`.
+    size_t length, stride;
+    std::vector<uint16_t> sources; ///< for each position of x, its place in the quantised frame
+    std::vector<float> signs;      ///< undoes the scrambling of those values; empty if none is left
+
+private:
+    std::vector<uint16_t> d_repeats; ///< `sent`, if it names a position twice
+    std::vector<float> d_repeat_signs;
+};
+
+} // namespace gr::sdpolar

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/sdpolar/decoder.h>
+
+#include "batch.h"
+#include "payload_map.h"
+#include "precision.h"
+
+#include <atomic>
+#include <bit>
+#include <future>
+#include <stdexcept>
+
+namespace gr::sdpolar {
+
+namespace {
+
+using std::to_string;
+
+/// Starting a thread costs about as much as decoding this many path positions.
+constexpr size_t work_for_a_thread = 1 << 18;
+
+void validate(const decoder_options& options, const code& description) {
+    if (!std::has_single_bit(options.list_size) || options.list_size > 32)
+        throw std::invalid_argument("list_size=" + to_string(options.list_size) +
+                                    " is not supported; use one of 1, 2, 4, 8, 16, 32");
+    if (!std::has_single_bit(options.symbol_size) || options.symbol_size > 8)
+        throw std::invalid_argument("symbol_size=" + to_string(options.symbol_size) +
+                                    " is not supported; use one of 1, 2, 4, 8");
+    if (options.threads == 0)
+        throw std::invalid_argument("threads=0 is too small; use threads >= 1");
+    if (options.adaptive && description.checks.empty())
+        throw std::invalid_argument("adaptive decoding needs a CRC to tell when a short list has "
+                                    "failed; give the code one, or use adaptive=False");
+}
+
+/// The named instruction set alone, or all of them.
+std::span<const instruction_set_entry> instruction_sets_for(const std::string& name) {
+    const std::span all(usable_instruction_sets());
+    if (all.empty())
+        throw std::runtime_error("the decoder needs a CPU with SSE4 or 64-bit NEON");
+    if (name.empty())
+        return all;
+    std::string names;
+    for (const instruction_set_entry& entry : all) {
+        if (entry.name == name)
+            return {&entry, 1};
+        names += (names.empty() ? "" : ", ") + std::string(entry.name);
+    }
+    throw std::invalid_argument("this CPU has no instruction set '" + name + "'; use one of " +
+                                names);
+}
+
+/// Each pass gives a wrong path another chance at the CRC, so the ladder has few rungs.
+std::vector<unsigned> ladder(const decoder_options& options) {
+    std::vector<unsigned> sizes;
+    for (const unsigned size : {1u, 4u})
+        if (options.adaptive && size < options.list_size)
+            sizes.push_back(size);
+    sizes.push_back(options.list_size);
+    return sizes;
+}
+
+pass make_pass(const code& description, const decoder_options& options, unsigned list_size,
+               const channel_map& channel, std::span<const instruction_set_entry> sets) {
+    const precision arithmetic = options.arithmetic == precision::automatic
+                                     ? automatic_precision(description, list_size)
+                                     : options.arithmetic;
+    const kernel_set& widest = sets[0].of(arithmetic);
+    pass made{
+        list_size,
+        arithmetic,
+        quantiser_level(description, channel.length, arithmetic),
+        widest.value_bytes,
+        widest.quantise,
+        compile(description, list_size, options.symbol_size, options.q ? options.q : list_size),
+        {}};
+    for (const instruction_set_entry& set : sets)
+        made.engines.push_back(set.of(arithmetic).by_list_size[std::countr_zero(list_size)]);
+    return made;
+}
+
+} // namespace
+
+struct decoder::plan : decoding_plan {
+    const char* instruction_set;
+    size_t threads;
+};
+
+decoder::decoder(const code& description, const decoder_options& options) {
+    description.validate();
+    validate(options, description);
+    const auto sets = instruction_sets_for(options.instruction_set);
+    const size_t unfrozen = description.payload.size() + description.checks.size();
+    plan made{{channel_map(description), readout(description), unfrozen, {}},
+              sets[0].name,
+              options.threads};
+    for (const unsigned list_size : ladder(options))
+        made.passes.push_back(make_pass(description, options, list_size, made.channel, sets));
+    d_plan = std::make_shared<plan>(std::move(made));
+}
+
+size_t decoder::payload_length() const {
+    return d_plan->output.k;
+}
+
+size_t decoder::sent_length() const {
+    return d_plan->channel.sent_length;
+}
+
+precision decoder::arithmetic() const {
+    return d_plan->passes.back().arithmetic;
+}
+
+std::string decoder::instruction_set() const {
+    return d_plan->instruction_set;
+}
+
+std::vector<unsigned> decoder::list_sizes() const {
+    std::vector<unsigned> sizes;
+    for (const pass& it : d_plan->passes)
+        sizes.push_back(it.list_size);
+    return sizes;
+}
+
+void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
+                     std::span<frame_status> status, const acceptance& accept) const {
+    const size_t frames = status.size();
+    check_batch(frames, payload.size(), payload_length(), soft.size(), sent_length());
+    if (frames == 0)
+        return;
+
+    const pass& first = d_plan->passes[0];
+    const size_t group = first.engines[0].frames;
+    const batch all{soft.data(), payload.data(), status.data(), accept};
+    std::atomic<size_t> next = 0;
+    const auto work = [&] {
+        batch_worker worker(*d_plan, all);
+        for (size_t start; (start = next.fetch_add(group, std::memory_order_relaxed)) < frames;)
+            for (size_t frame = start; frame < std::min(start + group, frames); frame++)
+                worker.add(frame);
+        worker.finish();
+    };
+
+    // Threads last for one call: none is left to be lost in a fork, or to outlive the decoder.
+    const size_t positions = frames * d_plan->channel.sources.size() * first.list_size;
+    const size_t threads =
+        std::min({d_plan->threads, positions / work_for_a_thread, (frames + group - 1) / group});
+    std::vector<std::future<void>> others;
+    for (size_t i = 1; i < threads; i++)
+        others.push_back(std::async(std::launch::async, work));
+    work();
+    for (std::future<void>& other : others)
+        other.get();
+}
+
+} // namespace gr::sdpolar

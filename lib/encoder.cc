@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/sdpolar/encoder.h>
+
+#include "bits.h"
+#include "payload_map.h"
+
+#include <algorithm>
+#include <cstring>
+#include <stdexcept>
+
+namespace gr::sdpolar {
+
+namespace {
+
+using words = std::vector<uint64_t>;
+
+const auto deposit_table = [] {
+    // deposit_bits a half-byte at a time: [mask][bits].
+    std::array<std::array<uint8_t, 16>, 16> table{};
+    for (unsigned mask = 0; mask < 16; mask++)
+        for (unsigned bits = 0; bits < 16; bits++)
+            table[mask][bits] = deposit_bits(bits, mask);
+    return table;
+}();
+
+constexpr auto spread_table = [] {
+    std::array<uint64_t, 256> table{};
+    for (unsigned bits = 0; bits < 256; bits++)
+        table[bits] = spread_byte(bits);
+    return table;
+}();
+
+/// x = u F^(kron m), in place. A length under 64 is padded with zeros, which changes nothing.
+void transform(std::span<uint64_t> bits) {
+    for (uint64_t& word : bits) {
+        word ^= (word >> 1) & 0x5555555555555555;
+        word ^= (word >> 2) & 0x3333333333333333;
+        word ^= (word >> 4) & 0x0F0F0F0F0F0F0F0F;
+        word ^= (word >> 8) & 0x00FF00FF00FF00FF;
+        word ^= (word >> 16) & 0x0000FFFF0000FFFF;
+        word ^= word >> 32;
+    }
+    for (size_t half = 1; half < bits.size(); half *= 2)
+        for (size_t start = 0; start < bits.size(); start += 2 * half)
+            for (size_t i = start; i < start + half; i++)
+                bits[i] ^= bits[i + half];
+}
+
+words word_mask(std::span<const uint32_t> positions, uint32_t n) {
+    words mask((n + 63) / 64);
+    for (const uint32_t position : positions)
+        mask[position / 64] ^= uint64_t(1) << position % 64;
+    return mask;
+}
+
+/// The buffers of one call.
+struct scratch {
+    std::vector<uint8_t> payload; ///< in ascending position, with room for a whole last word
+    words bits, target, error;
+    words codeword; ///< one bit to a byte
+};
+
+} // namespace
+
+struct encoder::tables {
+    struct byte_plan {
+        payload_byte place;
+        uint8_t low_count; ///< of its payload bits, those in the low half
+        nibble_table check;
+    };
+
+    size_t k;
+    uint32_t n;
+    bool systematic;
+    uint32_t check_offset;
+    std::vector<uint32_t> order, checks;
+    std::vector<byte_plan> bytes;
+    std::vector<std::pair<uint32_t, words>> parity; ///< by ascending position
+    words information;
+    std::vector<uint16_t> sent;
+    std::vector<uint8_t> scrambling;
+
+    explicit tables(const code& it)
+        : k(it.payload.size()), n(it.n), systematic(it.systematic), check_offset(it.check_offset),
+          order(payload_order(it)), checks(it.checks), sent(it.sent.begin(), it.sent.end()),
+          scrambling(it.scrambling) {
+        const std::vector<uint32_t> columns = syndrome_columns(it);
+        for (const payload_byte& place : payload_bytes(it))
+            bytes.push_back({place, uint8_t(std::popcount(place.mask & 15u)),
+                             nibble_sums(&columns[8 * place.index])});
+        for (const parity_bit& bit : it.parity_bits)
+            parity.emplace_back(bit.position, word_mask(bit.sources, n));
+        std::ranges::sort(parity);
+        std::vector<uint32_t> unfrozen = it.payload;
+        unfrozen.insert(unfrozen.end(), checks.begin(), checks.end());
+        information = word_mask(unfrozen, n);
+    }
+
+    /// Packs the payload, the CRC and the parity-check bits into their positions.
+    void place(const uint8_t* payload, scratch& work) const {
+        if (order.empty())
+            std::copy_n(payload, k, work.payload.begin());
+        for (size_t i = 0; i < order.size(); i++)
+            work.payload[i] = payload[order[i]];
+
+        std::ranges::fill(work.bits, 0);
+        auto* packed = reinterpret_cast<uint8_t*>(work.bits.data());
+        const uint8_t* next = work.payload.data();
+        uint64_t seen = 0;
+        uint32_t check = check_offset;
+        for (const byte_plan& byte : bytes) {
+            uint64_t eight;
+            std::memcpy(&eight, next, 8);
+            seen |= eight;
+            const unsigned bits = gather_byte(eight);
+            const unsigned low = deposit_table[byte.place.mask & 15][bits & 15];
+            const unsigned high = deposit_table[byte.place.mask >> 4][bits >> byte.low_count & 15];
+            check ^= byte.check[0][low] ^ byte.check[1][high];
+            packed[byte.place.index] = low | high << 4;
+            next += byte.place.count;
+        }
+        if (seen & ~uint64_t(0x0101010101010101))
+            throw std::invalid_argument("bits must be 0 or 1, one to a byte, but one is " +
+                                        std::to_string(std::ranges::max(work.payload)) +
+                                        "; unpack bytes first");
+        for (size_t bit = 0; bit < checks.size(); bit++)
+            packed[checks[bit] / 8] |= (check >> bit & 1) << checks[bit] % 8;
+        for (const auto& [position, sources] : parity) {
+            uint64_t sum = 0;
+            for (size_t i = 0; i < sources.size(); i++)
+                sum ^= sources[i] & work.bits[i];
+            packed[position / 8] |= (std::popcount(sum) & 1) << position % 8;
+        }
+    }
+
+    /// Replaces the placed bits by the codeword that has them at the information positions.
+    ///
+    /// Transform, freeze, transform is exact for the usual frozen sets. For any other it leaves an
+    /// error only at indices of lower weight, so repeating it on the error ends within log2 n
+    /// turns.
+    void make_systematic(scratch& work) const {
+        work.target = work.error = work.bits;
+        std::ranges::fill(work.bits, 0);
+        for (uint64_t wrong = 1; wrong;) {
+            transform(work.error);
+            for (size_t i = 0; i < information.size(); i++)
+                work.error[i] &= information[i];
+            transform(work.error);
+            wrong = 0;
+            for (size_t i = 0; i < information.size(); i++) {
+                work.bits[i] ^= work.error[i];
+                wrong |= work.error[i] = (work.bits[i] ^ work.target[i]) & information[i];
+            }
+        }
+    }
+
+    void transmit(scratch& work, uint8_t* __restrict out) const {
+        const auto* packed = reinterpret_cast<const uint8_t*>(work.bits.data());
+        std::transform(packed, packed + n / 8, work.codeword.begin(),
+                       [](uint8_t bits) { return spread_table[bits]; });
+        const auto* codeword = reinterpret_cast<const uint8_t*>(work.codeword.data());
+        const size_t length = sent.size();
+#pragma GCC unroll 8
+        for (size_t i = 0; i < length; i++)
+            out[i] = codeword[sent[i]];
+        for (size_t i = 0; i < scrambling.size(); i++)
+            out[i] ^= scrambling[i];
+    }
+};
+
+encoder::encoder(const code& description) {
+    description.validate();
+    d_tables = std::make_shared<tables>(description);
+}
+
+size_t encoder::payload_length() const {
+    return d_tables->k;
+}
+
+size_t encoder::sent_length() const {
+    return d_tables->sent.size();
+}
+
+void encoder::encode(std::span<const uint8_t> payload, std::span<uint8_t> sent) const {
+    const tables& it = *d_tables;
+    const size_t frames = payload.size() / it.k;
+    check_batch(frames, payload.size(), it.k, sent.size(), sent_length());
+    scratch work{
+        std::vector<uint8_t>(it.k + 8), words(it.information.size()), {}, {}, words(it.n / 8)};
+    for (size_t frame = 0; frame < frames; frame++) {
+        it.place(&payload[frame * it.k], work);
+        if (it.systematic)
+            it.make_systematic(work);
+        else
+            transform(work.bits);
+        it.transmit(work, &sent[frame * sent_length()]);
+    }
+}
+
+} // namespace gr::sdpolar

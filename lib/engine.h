@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What the vector code offers the rest of the decoder, for each instruction set.
+#pragma once
+
+#include "channel_map.h"
+#include "readout.h"
+#include "schedule.h"
+
+#include <algorithm>
+
+namespace gr::sdpolar {
+
+inline constexpr size_t max_vector_bytes = 64;
+
+inline bool accepts(const acceptance& rule, uint32_t syndrome) {
+    syndrome &= rule.mask;
+    return rule.syndromes.empty() ? syndrome == 0
+                                  : std::ranges::binary_search(rule.syndromes, syndrome);
+}
+
+/// The path that a frame ends with.
+struct path_choice {
+    const uint8_t* bits; ///< its byte of row 0, in the scratch memory
+    float metric;        ///< in quantiser steps
+    uint32_t syndrome;
+    uint8_t rank;
+    bool accepted;
+};
+
+/// As many frames as fill a vector.
+struct frame_group {
+    const schedule& program;
+    const channel_map& channel;
+    const readout& output;
+    const acceptance& rule;
+    const uint8_t* quantised; ///< `engine::frames` frames, `channel.stride` values apart
+    size_t count;             ///< how many of them are real
+    uint8_t* scratch;
+    path_choice* choices;
+};
+
+/// The list decoder for one precision and list size.
+struct engine {
+    size_t frames;    ///< decoded at once
+    size_t row_bytes; ///< of all their paths at one tree position
+    size_t (*scratch_bytes)(const channel_map&);
+    void (*decode)(const frame_group&);
+};
+
+struct quantiser_state {
+    float level;    ///< what a frame's upper quartile of magnitudes becomes
+    uint16_t* keys; ///< room for `channel_map::stride`
+    int guess;      ///< the last frame's quartile; it speeds up the search and changes no result
+};
+
+struct frame_measure {
+    float step;       ///< the input's units in one quantiser step
+    uint32_t nonzero; ///< values that are not erasures
+    bool hard;        ///< all are 0 or 1
+};
+
+using quantiser = frame_measure (*)(const float* soft, const channel_map&, quantiser_state&,
+                                    uint8_t* quantised);
+
+/// The kernels of one precision, on one instruction set.
+struct kernel_set {
+    size_t value_bytes;
+    quantiser quantise;
+    engine by_list_size[6]; ///< indexed by log2 L
+};
+
+struct instruction_set_entry {
+    const char* name;
+    const kernel_set* float32;
+    const kernel_set* int16;
+    const kernel_set* int8;
+
+    const kernel_set& of(precision arithmetic) const {
+        return *(arithmetic == precision::int8    ? int8
+                 : arithmetic == precision::int16 ? int16
+                                                  : float32);
+    }
+};
+
+/// Those that this CPU has, widest first.
+const std::vector<instruction_set_entry>& usable_instruction_sets();
+
+} // namespace gr::sdpolar

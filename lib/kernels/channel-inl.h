@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The root of the tree. All paths of a frame share its channel values, so they are stored once.
+#if defined(SDPOLAR_CHANNEL_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_CHANNEL_INL_H
+#undef SDPOLAR_CHANNEL_INL_H
+#else
+#define SDPOLAR_CHANNEL_INL_H
+#endif
+
+#include "arithmetic-inl.h"
+#include "../channel_map.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::sdpolar::HWY_NAMESPACE {
+
+/// Vector r holds, in the slots of each frame, that frame's values from r * width on.
+template <class K>
+class channel_rows {
+    SDPOLAR_USING_LANES(K);
+    using T = typename K::value;
+
+public:
+    static size_t vectors(const channel_map& map) { return map.stride / K::width; }
+
+    /// Transposes `K::frames` quantised frames into `storage`.
+    channel_rows(const channel_map& map, const uint8_t* quantised, V* storage)
+        : d_rows(storage), d_sources(map.sources.data()) {
+        constexpr unsigned count = 16 / K::frame_bytes; // frames in a block
+        const hn::ScalableTag<hwy::UnsignedFromSize<HWY_MIN(K::frame_bytes, 8)>> d;
+        const size_t stride = map.stride * sizeof(T);
+        for (size_t offset = 0; offset < stride; offset += 16) {
+            hn::Vec<decltype(d)> now[count], next[count];
+#pragma GCC unroll 16
+            for (unsigned i = 0; i < count; i++)
+                now[i] =
+                    hn::BitCast(d, load_blocks(typename K::Bytes(), quantised + i * stride + offset,
+                                               count * stride));
+                // log2(count) perfect shuffles transpose a square.
+#pragma GCC unroll 4
+            for (unsigned round = 1; round < count; round *= 2) {
+#pragma GCC unroll 8
+                for (unsigned i = 0; i < count / 2; i++) {
+                    next[2 * i] = hn::InterleaveLower(d, now[i], now[i + count / 2]);
+                    next[2 * i + 1] = hn::InterleaveUpper(d, now[i], now[i + count / 2]);
+                }
+#pragma GCC unroll 16
+                for (unsigned i = 0; i < count; i++)
+                    now[i] = next[i];
+            }
+#pragma GCC unroll 16
+            for (unsigned i = 0; i < count; i++)
+                *storage++ = hn::BitCast(typename K::D(), now[i]);
+        }
+    }
+
+    /// The message of every path at a position of x.
+    HWY_INLINE row operator[](size_t position) const {
+        const size_t source = d_sources[position];
+        if constexpr (K::width == 1)
+            return K::same(d_rows[source]);
+        else
+            return K::same(K::shuffle(d_rows[source / K::width],
+                                      K::blocks(from_slot[source % K::width].data())));
+    }
+
+private:
+    alignas(16) static constexpr auto from_slot = [] {
+        std::array<std::array<uint8_t, 16>, K::width> table{};
+        for (unsigned slot = 0; slot < K::width; slot++)
+            for (unsigned i = 0; i < 16; i++)
+                table[slot][i] = i - i % K::frame_bytes + slot * sizeof(T) + i % sizeof(T);
+        return table;
+    }();
+
+    template <class D>
+    static HWY_INLINE hn::Vec<D> load_blocks(D d, const uint8_t* first, size_t stride) {
+        constexpr size_t count = hn::MaxLanes(D()) / 16;
+        if constexpr (count == 1) {
+            return hn::LoadU(d, first);
+        } else {
+            const hn::Half<D> half;
+            return hn::Combine(d, load_blocks(half, first + count / 2 * stride, stride),
+                               load_blocks(half, first, stride));
+        }
+    }
+
+    const V* d_rows;
+    const uint16_t* d_sources;
+};
+
+} // namespace gr::sdpolar::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+#endif

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The CRC of every path at once, and the choice among them.
+#if defined(SDPOLAR_CRC_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_CRC_INL_H
+#undef SDPOLAR_CRC_INL_H
+#else
+#define SDPOLAR_CRC_INL_H
+#endif
+
+#include "sorter-inl.h"
+#include "../engine.h"
+#include <cstring>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::sdpolar::HWY_NAMESPACE {
+
+template <class K>
+struct crc_check {
+    SDPOLAR_USING_LANES(K);
+
+    /// Gives each frame its best accepted path, or else its best.
+    static HWY_INLINE void choose(path_list<K> list, const row* bits, const frame_group& group) {
+        list.sort();
+        row syndrome[4];
+        for (unsigned p = 0; p < K::planes; p++)
+            syndromes(bits, p, group.output, syndrome);
+
+        for (size_t frame = 0; frame < group.count; frame++) {
+            const size_t first = frame * K::frame_bytes;
+            const auto of_rank = [&](unsigned rank) {
+                const size_t ranked = rank / K::width * vector_bytes + first +
+                                      rank % K::width * sizeof(typename K::value);
+                const uint8_t origin = read<uint8_t>(list.origin, ranked);
+                const size_t path = origin / 16 * vector_bytes + first / 16 * 16 + origin % 16;
+                uint32_t word = group.output.check_offset;
+                for (unsigned byte = 0; byte < 4; byte++)
+                    word ^= uint32_t(read<uint8_t>(syndrome[byte], path)) << 8 * byte;
+                using U = typename math::U;
+                const float metric =
+                    math::total(read<U>(list.base_low, first), read<U>(list.base_high, first)) +
+                    math::total(read<U>(list.metric, ranked), 0);
+                return path_choice{reinterpret_cast<const uint8_t*>(bits) + path, metric, word,
+                                   uint8_t(rank), accepts(group.rule, word)};
+            };
+            path_choice& choice = group.choices[frame];
+            for (unsigned rank = 0; rank < K::list_size; rank++) {
+                const path_choice next = of_rank(rank);
+                if (rank == 0 || next.accepted)
+                    choice = next;
+                if (next.accepted)
+                    break;
+            }
+        }
+    }
+
+private:
+    template <class U, class Vectors>
+    static HWY_INLINE U read(const Vectors& vectors, size_t offset) {
+        U lane;
+        std::memcpy(&lane, reinterpret_cast<const uint8_t*>(&vectors) + offset, sizeof(U));
+        return lane;
+    }
+
+    /// The CRC is linear, so each half-byte adds a share that a shuffle looks up.
+    static HWY_INLINE void syndromes(const row* bits, unsigned plane, const readout& output,
+                                     row* syndrome) {
+        const hn::ScalableTag<uint16_t> d;
+        const V nibble = K::bytes(15);
+        V sum[4] = {K::zero(), K::zero(), K::zero(), K::zero()};
+        for (size_t i = 0; i < output.check_rows.size(); i++) {
+            const V byte = bits[output.check_rows[i]][plane];
+            const V shifted = hn::BitCast(typename K::D(), hn::ShiftRight<4>(hn::BitCast(d, byte)));
+            const V low = hn::And(byte, nibble), high = hn::And(shifted, nibble);
+#pragma GCC unroll 4
+            for (unsigned j = 0; j < 4; j++) {
+                const auto& table = output.check_tables[i].sums[j];
+                sum[j] = hn::Xor3(sum[j], K::shuffle(K::blocks(table[0]), low),
+                                  K::shuffle(K::blocks(table[1]), high));
+            }
+        }
+        for (unsigned j = 0; j < 4; j++)
+            syndrome[j][plane] = sum[j];
+    }
+};
+
+} // namespace gr::sdpolar::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+#endif

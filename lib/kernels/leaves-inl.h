@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The decisions. Each kind of leaf makes only the candidates that can survive, best first, and
+// stops at the first round that no frame gains from. Each leaves its codewords in `sums`, and its
+// path copies in the list's `origin`.
+#if defined(SDPOLAR_LEAVES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_LEAVES_INL_H
+#undef SDPOLAR_LEAVES_INL_H
+#else
+#define SDPOLAR_LEAVES_INL_H
+#endif
+
+#include "partial_sums-inl.h"
+#include "processing_unit-inl.h"
+#include "symbol_metrics-inl.h"
+#include "../schedule.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::sdpolar::HWY_NAMESPACE {
+
+inline constexpr auto position_labels = byte_table<max_fork_node>([](unsigned i) { return i; });
+
+template <class K>
+struct leaves {
+    SDPOLAR_USING_LANES(K);
+    using sums_of = partial_sums<K>;
+
+    /// Every position must be `bit`: all ones, or zero.
+    static HWY_INLINE void imposed(path_list<K>& list, const row* messages, size_t size,
+                                   const row& bit, row* sums) {
+        for (size_t i = 0; i < size; i++) {
+            list.metric = K::each([&](unsigned p) {
+                const V cost = hn::IfVecThenElse(bit[p], math::cost_of_one(messages[i][p]),
+                                                 math::cost_of_zero(messages[i][p]));
+                return math::plus(list.metric[p], cost);
+            });
+            if ((i + 1) % rebase_interval == 0)
+                list.rebase(list.smallest(list.metric));
+        }
+        list.origin = K::identity();
+        sums_of::fill(sums, size, bit);
+    }
+
+    static HWY_INLINE void repetition(path_list<K>& list, const row* messages, size_t size,
+                                      unsigned forks, row* sums) {
+        row zeros = list.metric, ones = list.metric;
+        for (size_t start = 0;;) {
+            for (size_t i = start; i < HWY_MIN(size, start + rebase_interval); i++)
+                for (unsigned p = 0; p < K::planes; p++) {
+                    zeros[p] = math::plus(zeros[p], math::cost_of_zero(messages[i][p]));
+                    ones[p] = math::plus(ones[p], math::cost_of_one(messages[i][p]));
+                }
+            list.metric = K::each([&](unsigned p) { return hn::Min(zeros[p], ones[p]); });
+            if ((start += rebase_interval) >= size)
+                break;
+            const V best = list.smallest(list.metric);
+            list.rebase(best);
+            zeros = K::each([&](unsigned p) { return math::minus(zeros[p], best); });
+            ones = K::each([&](unsigned p) { return math::minus(ones[p], best); });
+        }
+        row bit = K::each([&](unsigned p) {
+            return hn::VecFromMask(typename K::D(), hn::Ne(list.metric[p], zeros[p]));
+        });
+        const row extra = K::each(
+            [&](unsigned p) { return math::minus(hn::Max(zeros[p], ones[p]), list.metric[p]); });
+
+        list.sort();
+        const copier sorted(list.origin);
+        bit = sorted(bit);
+        if (const row candidate = charged(list, sorted(extra));
+            K::list_size > 1 && forks > 0 && list.would_take(candidate)) {
+            const auto [from, taken] = list.prune(candidate);
+            const copier follow(from);
+            list.origin = follow(list.origin);
+            bit = sums_of::exclusive_or(follow(bit), taken);
+        }
+        sums_of::fill(sums, size, bit);
+    }
+
+    /// Starts from the hard decisions. Fork t offers each survivor with its t-th weakest bit
+    /// flipped. With `Even`, the very weakest bit is whatever makes the parity even.
+    template <bool Even>
+    static HWY_INLINE void weakest_bits(path_list<K>& list, row* messages, size_t size,
+                                        unsigned forks, bool sorted, row* sums) {
+        const size_t rows = sums_of::rows(size);
+        cheapest<K> weak;
+        weak.reset(K::zero());
+        row signs = K::same(K::zero());
+        for (size_t r = 0; r < rows; r++) {
+            row hard = K::same(K::zero());
+#pragma GCC unroll 2
+            for (size_t i = 8 * r; i < HWY_MIN(size, 8 * r + 8); i++) {
+                const row message = messages[i];
+                hard = K::each([&](unsigned p) {
+                    const V with_bit = hn::Or(hard[p], K::bytes_from(single_bits[i % 8]));
+                    return hn::IfThenElse(math::says_one(message[p]), with_bit, hard[p]);
+                });
+                if constexpr (Even)
+                    signs = sums_of::exclusive_or(signs, message);
+                if constexpr (Even || K::list_size > 1) {
+                    messages[i] = K::each([&](unsigned p) { return math::magnitude(message[p]); });
+                    weak.offer(messages[i], K::bytes_from(position_labels[i]));
+                }
+            }
+            sums[r] = hard;
+        }
+
+        const cheapest<K> weakest = weak;
+        row odd = K::each(
+            [&](unsigned p) { return hn::VecFromMask(typename K::D(), math::says_one(signs[p])); });
+        if constexpr (Even)
+            list.metric = charged(
+                list, K::each([&](unsigned p) { return hn::And(odd[p], weakest.cost[p]); }));
+        list.origin = K::identity();
+        if (Even || !sorted) {
+            list.sort();
+            const copier follow(list.origin);
+            odd = follow(odd);
+            for (size_t r = 0; r < rows; r++)
+                sums[r] = follow(sums[r]);
+        }
+
+        for (unsigned fork = 0; K::list_size > 1 && fork < forks; fork++) {
+            if (Even || fork > 0)
+                weak.advance(messages, position_labels.data(), size);
+            const copier of_origin(list.origin);
+            row cost = of_origin(weak.cost);
+            if constexpr (Even) {
+                const row other = of_origin(weakest.cost);
+                cost = K::each([&](unsigned p) {
+                    return hn::IfVecThenElse(odd[p], math::minus(cost[p], other[p]),
+                                             math::plus(cost[p], other[p]));
+                });
+            }
+            const row candidate = charged(list, cost);
+            if (!list.would_take(candidate))
+                break;
+            const auto [from, taken] = list.prune(candidate);
+            const copier follow(from);
+            list.origin = follow(list.origin);
+            if constexpr (Even)
+                odd = sums_of::exclusive_or(follow(odd), taken);
+            flip(sums, rows, follow, follow(of_origin(weak.label)), taken);
+        }
+        if constexpr (Even)
+            flip(sums, rows, unmoved, copier(list.origin)(weakest.label), odd);
+    }
+
+    /// The paper's two-stage pruning: round r offers the r-th best codeword of every path.
+    static HWY_INLINE void symbol(path_list<K>& list, const row* messages, size_t size,
+                                  unsigned forks, const uint32_t* codewords, size_t count,
+                                  row* costs, row* sums) {
+        cheapest<K> next = symbol_metrics<K>::of_codewords(messages, size, codewords, count, costs);
+        row before = list.metric;
+        list.metric = charged(list, next.cost);
+        const V best = list.smallest(list.metric);
+        list.sort();
+        row word = copier(list.origin)(next.label);
+
+        for (unsigned fork = 0; K::list_size > 1 && fork < forks; fork++) {
+            next.advance(costs, codewords, count);
+            // A saturated cost may be that of a codeword already drawn, so it must stay saturated.
+            const row candidate = K::each([&](unsigned p) {
+                const V total = math::plus(before[p], next.cost[p]);
+                return hn::IfThenElse(hn::Eq(total, math::worst()), total,
+                                      math::minus(total, best));
+            });
+            if (!list.would_take(candidate))
+                break;
+            const auto [from, taken] = list.prune(candidate);
+            const copier follow(from);
+            const row old_origin = follow(list.origin), old_word = follow(word);
+            const row new_word = follow(next.label);
+            for (unsigned p = 0; p < K::planes; p++) {
+                list.origin[p] = hn::IfVecThenElse(taken[p], from[p], old_origin[p]);
+                word[p] = hn::IfVecThenElse(taken[p], new_word[p], old_word[p]);
+            }
+        }
+        sums[0] = word;
+    }
+
+    struct no_copies {
+        HWY_INLINE const row& operator()(const row& from) const { return from; }
+    };
+    static constexpr no_copies unmoved{};
+
+private:
+    static HWY_INLINE row charged(const path_list<K>& list, const row& cost) {
+        return K::each([&](unsigned p) { return math::plus(list.metric[p], cost[p]); });
+    }
+
+    /// Copies the paths' codewords, and inverts `position` in those that `where` marks.
+    template <class Follow>
+    static HWY_INLINE void flip(row* sums, size_t rows, const Follow& follow, const row& position,
+                                const row& where) {
+        alignas(16) static constexpr uint8_t bit_at[16] = {1, 2, 4, 8, 16, 32, 64, 128};
+        const row bit = K::each([&](unsigned p) {
+            return hn::And(where[p],
+                           K::shuffle(K::blocks(bit_at), hn::And(position[p], K::bytes(7))));
+        });
+        const row start = K::each([&](unsigned p) { return hn::AndNot(K::bytes(7), position[p]); });
+        for (size_t r = 0; r < rows; r++) {
+            const V here = K::bytes_from(position_labels[8 * r]);
+            sums[r] =
+                sums_of::exclusive_or(follow(sums[r]), K::each([&](unsigned p) {
+                                          return hn::IfThenElseZero(hn::Eq(start[p], here), bit[p]);
+                                      }));
+        }
+    }
+};
+
+} // namespace gr::sdpolar::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+#endif

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Soft values at any scale to the decoder's messages.
+//
+// Each frame is scaled by the upper quartile of its own finite, non-zero magnitudes. That stands
+// any number of erasures or infinities, a quarter of huge values, and three quarters of faded ones.
+// It is found by counting, so every instruction set finds the same.
+#if defined(SDPOLAR_QUANTISER_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_QUANTISER_INL_H
+#undef SDPOLAR_QUANTISER_INL_H
+#else
+#define SDPOLAR_QUANTISER_INL_H
+#endif
+
+#include "arithmetic-inl.h"
+#include "../engine.h"
+#include <cstring>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::sdpolar::HWY_NAMESPACE {
+
+template <class T>
+class frame_quantiser {
+public:
+    static frame_measure run(const float* soft, const channel_map& map, quantiser_state& state,
+                             uint8_t* quantised) {
+        frame_quantiser it(soft, map, state.keys);
+        const int largest = it.template make_keys<false>();
+        const bool special = largest >= infinity_key;
+        if (special)
+            it.template make_keys<true>();
+        const size_t nonzero = it.at_least(1), certain = special ? it.at_least(infinity_key) : 0;
+
+        float quartile = 1;
+        if (nonzero > certain) {
+            state.guess = it.last_bin_with(certain + (nonzero - certain + 3) / 4, state.guess);
+            quartile = std::bit_cast<float>((state.guess * bin_keys + bin_keys / 2) << 16);
+        }
+        float scale = std::min(state.level / quartile, 0x1p126f);
+        if constexpr (std::is_same_v<T, float>) // a power of two rounds nothing
+            scale = std::bit_cast<float>(std::bit_cast<uint32_t>(scale) & 0x7F800000);
+
+        T* out = reinterpret_cast<T*>(quantised);
+        if (special)
+            it.template convert<true>(-scale, out);
+        else
+            it.template convert<false>(-scale, out);
+        std::fill(out + it.d_padded, out + map.stride, T(0));
+        out[map.length + 1] = arithmetic<T>::certain;
+
+        const bool hard =
+            largest == one_key && nonzero < map.length &&
+            std::all_of(soft, soft + map.length, [](float x) { return x == 0 || x == 1; });
+        return {1 / scale, uint32_t(nonzero), hard};
+    }
+
+private:
+    // A key is the top half of a magnitude's bits. Sixteen keys make a bin, an eighth of an octave.
+    static constexpr int infinity_key = 0x7F80, one_key = 0x3F80, bin_keys = 16;
+    static constexpr hn::ScalableTag<float> df{};
+    static constexpr hn::ScalableTag<uint32_t> d32{};
+    static constexpr hn::ScalableTag<int16_t> d16{};
+    static constexpr size_t floats = vector_bytes / 4, chunk = 2 * floats;
+
+    HWY_INLINE frame_quantiser(const float* soft, const channel_map& map, uint16_t* keys)
+        : d_soft(soft), d_signs(map.signs.empty() ? nullptr : map.signs.data()),
+          d_keys(reinterpret_cast<int16_t*>(keys)), d_whole(map.length / chunk * chunk),
+          d_padded((map.length + chunk - 1) / chunk * chunk) {
+        if (d_padded > d_whole) {
+            std::memset(d_tail, 0, sizeof(d_tail));
+            std::memcpy(d_tail, soft + d_whole, (map.length - d_whole) * sizeof(float));
+        }
+    }
+
+    /// Calls use(offset, first, second) for each two vectors of the frame, padded with zeros.
+    template <bool ClearNan, class F>
+    HWY_INLINE void for_chunks(F use) const {
+        const auto load = [](const float* from) {
+            const auto v = hn::LoadU(df, from);
+            return ClearNan ? hn::IfThenZeroElse(hn::IsNaN(v), v) : v;
+        };
+        const float* soft = d_soft;
+        const size_t whole = d_whole;
+        for (size_t i = 0; i < whole; i += chunk)
+            use(i, load(soft + i), load(soft + i + floats));
+        if (d_padded > whole)
+            use(whole, load(d_tail), load(d_tail + floats));
+    }
+
+    /// Returns the largest key.
+    template <bool ClearNan>
+    HWY_INLINE int make_keys() {
+        auto largest = hn::Zero(d16);
+        int16_t* keys = d_keys;
+        for_chunks<ClearNan>([&](size_t i, auto first, auto second) {
+            const auto low = hn::BitCast(d16, hn::ShiftRight<16>(hn::BitCast(d32, first)));
+            const auto key =
+                hn::And(hn::OddEven(hn::BitCast(d16, second), low), hn::Set(d16, 0x7FFF));
+            hn::Store(key, d16, keys + i);
+            largest = hn::Max(largest, key);
+        });
+        const auto pairs = hn::BitCast(d32, largest);
+        const auto both = hn::Max(hn::ShiftRight<16>(pairs), hn::And(pairs, hn::Set(d32, 0xFFFF)));
+        return hn::GetLane(hn::MaxOfLanes(d32, both));
+    }
+
+    HWY_INLINE size_t at_least(int key) const {
+        const auto below = hn::Set(d16, key - 1);
+        size_t count = 0;
+#pragma GCC unroll 4
+        for (size_t i = 0; i < d_padded; i += chunk)
+            count += hn::CountTrue(d16, hn::Gt(hn::Load(d16, d_keys + i), below));
+        return count;
+    }
+
+    /// The highest bin with `wanted` keys in or above it: strides out from the guess, then halves.
+    HWY_INLINE int last_bin_with(size_t wanted, int guess) const {
+        int low = 0, high = infinity_key / bin_keys; // the answer is in [low, high)
+        int probe = guess > 0 ? guess : one_key / bin_keys;
+        for (int stride = 1; high - low > 1; stride *= 2) {
+            const bool enough = at_least(probe * bin_keys) >= wanted;
+            (enough ? low : high) = probe;
+            probe += enough ? stride : -stride;
+            if (probe <= low || probe >= high)
+                probe = (low + high) / 2;
+        }
+        return low;
+    }
+
+    template <bool ClearNan>
+    HWY_INLINE void convert(float scale, T* out) const {
+        const auto factor = hn::Set(df, scale), limit = hn::Set(df, arithmetic<T>::certain);
+        const float* signs = d_signs;
+        const auto one = [&](size_t i, auto v) {
+            v = hn::Mul(v, signs ? hn::Mul(factor, hn::LoadU(df, signs + i)) : factor);
+            v = hn::Min(hn::Max(v, hn::Neg(limit)), limit);
+            if constexpr (std::is_same_v<T, float>) {
+                hn::StoreU(v, df, out + i);
+            } else {
+                // Adding 1.5 * 2^23 rounds to the nearest integer, and leaves it in the low bits.
+                const auto rounded = hn::BitCast(d32, hn::Add(v, hn::Set(df, 0x1.8p23f)));
+                using U = hwy::MakeUnsigned<T>;
+                const hn::Rebind<U, decltype(d32)> narrow;
+                hn::StoreU(hn::TruncateTo(narrow, rounded), narrow, reinterpret_cast<U*>(out + i));
+            }
+        };
+        for_chunks<ClearNan>([&](size_t i, auto first, auto second) {
+            one(i, first);
+            one(i + floats, second);
+        });
+    }
+
+    const float *d_soft, *d_signs;
+    int16_t* d_keys;
+    size_t d_whole, d_padded;
+    float d_tail[chunk];
+};
+
+} // namespace gr::sdpolar::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+#endif

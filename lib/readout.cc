@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "readout.h"
+
+#include "bits.h"
+#include "payload_map.h"
+
+#include <algorithm>
+#include <cstring>
+#include <mutex>
+
+namespace gr::sdpolar {
+
+namespace {
+
+/// Codes share these tables, as all of them use the same few masks.
+const uint64_t* payload_table(uint8_t mask, bool systematic) {
+    static uint64_t tables[2][256][256];
+    static std::once_flag filled[2][256];
+    uint64_t* table = tables[systematic][mask];
+    std::call_once(filled[systematic][mask], [&] {
+        for (unsigned byte = 0; byte < 256; byte++)
+            table[byte] = spread_byte(extract_bits(systematic ? byte : transform_byte(byte), mask));
+    });
+    return table;
+}
+
+readout::check_table make_check_table(const uint32_t* columns, bool systematic) {
+    uint32_t of_row[8] = {};
+    for (unsigned bit = 0; bit < 8; bit++) {
+        const uint8_t reaches = systematic ? 1 << bit : transform_byte(1 << bit);
+        for (unsigned j = 0; j < 8; j++)
+            of_row[bit] ^= reaches >> j & 1 ? columns[j] : 0;
+    }
+    const nibble_table sums = nibble_sums(of_row);
+    readout::check_table table;
+    for (unsigned byte = 0; byte < 4; byte++)
+        for (unsigned half = 0; half < 2; half++)
+            for (unsigned value = 0; value < 16; value++)
+                table.sums[byte][half][value] = sums[half][value] >> 8 * byte;
+    return table;
+}
+
+} // namespace
+
+readout::readout(const code& description)
+    : k(description.payload.size()), systematic(description.systematic),
+      check_offset(description.check_offset), order(payload_order(description)) {
+    const std::vector<uint32_t> columns = syndrome_columns(description);
+    for (uint32_t row = 0; row < description.n / 8; row++) {
+        const uint32_t* eight = &columns[8 * row];
+        if (std::any_of(eight, eight + 8, [](uint32_t column) { return column != 0; })) {
+            check_rows.push_back(row);
+            check_tables.push_back(make_check_table(eight, systematic));
+        }
+    }
+    uint32_t offset = 0;
+    for (const payload_byte& byte : payload_bytes(description)) {
+        payload_rows.push_back({payload_table(byte.mask, systematic), byte.index, offset});
+        offset += byte.count;
+    }
+}
+
+void readout::extract(const uint8_t* path, size_t row_bytes, uint8_t* spare,
+                      uint8_t* payload) const {
+#pragma GCC unroll 4
+    for (const payload_row& at : payload_rows)
+        std::memcpy(spare + at.offset, &at.bits[path[at.row * row_bytes]], 8);
+    if (order.empty())
+        std::memcpy(payload, spare, k);
+    const uint8_t* next = spare;
+    for (const uint32_t bit : order)
+        payload[bit] = *next++;
+}
+
+} // namespace gr::sdpolar

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// From a path's packed bits to its syndrome and its payload.
+#pragma once
+
+#include <gnuradio/sdpolar/code.h>
+
+#include <cstddef>
+
+namespace gr::sdpolar {
+
+/// The engine leaves one byte of each path in each row. For a systematic code that is x. Otherwise
+/// it is u, but for the transform inside the byte, which these tables include.
+struct readout {
+    /// What a row adds to the syndrome: [syndrome byte][half of the row's byte][its value].
+    struct alignas(16) check_table {
+        uint8_t sums[4][2][16];
+    };
+    struct payload_row {
+        const uint64_t* bits; ///< for each value of the byte, its payload bits, one to a byte
+        uint32_t row;
+        uint32_t offset;
+    };
+
+    explicit readout(const code& description);
+
+    /// Writes the payload of the path whose byte of row 0 is at `path`. `spare` has room for k + 8.
+    void extract(const uint8_t* path, size_t row_bytes, uint8_t* spare, uint8_t* payload) const;
+
+    size_t k;
+    bool systematic;
+    uint32_t check_offset;
+    std::vector<uint32_t> check_rows;
+    std::vector<check_table> check_tables;
+    std::vector<payload_row> payload_rows;
+    std::vector<uint32_t> order;
+};
+
+} // namespace gr::sdpolar

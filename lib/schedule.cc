@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The paper decides M bits at a time. This compiler cuts the tree elsewhere wherever that is faster
+// and provably keeps the same paths: a path's metric is that of its best completion with all later
+// bits free, so it is exact as soon as the frozen bits of a node lie behind it.
+#include "schedule.h"
+
+#include "bits.h"
+
+#include <algorithm>
+#include <optional>
+
+namespace gr::sdpolar {
+
+namespace {
+
+struct node {
+    uint32_t start;
+    uint32_t size;
+    uint16_t sums; ///< the row for its partial sums
+};
+
+class compiler {
+public:
+    compiler(const code& description, unsigned list_size, unsigned symbol_size, unsigned q)
+        : d_code(description), d_list_size(list_size), d_symbol_size(symbol_size),
+          d_q(std::min(q, list_size)), d_information(description.information_mask()),
+          d_before(description.n + 1) {
+        for (uint32_t i = 0; i < d_code.n; i++)
+            d_before[i + 1] = d_before[i] + d_information[i];
+    }
+
+    schedule run() {
+        visit({0, d_code.n, 0});
+        return std::move(d_result);
+    }
+
+private:
+    static node left_of(node it, uint32_t n) {
+        const uint32_t row = it.size > 8 ? it.sums : n / 8 + std::countr_zero(it.size);
+        return {it.start, it.size / 2, uint16_t(row)};
+    }
+    static node right_of(node it) {
+        return {it.start + it.size / 2, it.size / 2, uint16_t(it.sums + it.size / 16)};
+    }
+
+    uint32_t information(node it) const {
+        return d_before[it.start + it.size] - d_before[it.start];
+    }
+
+    const parity_bit* parity_in(node it) const {
+        const auto found = std::ranges::find_if(d_code.parity_bits, [&](const parity_bit& bit) {
+            return bit.position - it.start < it.size;
+        });
+        return found == d_code.parity_bits.end() ? nullptr : &*found;
+    }
+
+    bool all_frozen(node it) const { return information(it) == 0 && !parity_in(it); }
+
+    /// Whether the first pruning stage can drop a path that the second would have kept.
+    bool q_matters(node it) const {
+        const uint32_t bits = std::min(information(it), d_symbol_size);
+        return d_q < d_list_size && d_q < 1u << bits;
+    }
+
+    step& emit(action what, node it) {
+        return d_result.steps.emplace_back(step{.what = what,
+                                                .level = uint8_t(std::countr_zero(it.size)),
+                                                .sorted = d_sorted,
+                                                .sums = it.sums,
+                                                .left = left_of(it, d_code.n).sums,
+                                                .table = uint32_t(d_result.tables.size())});
+    }
+
+    void add_entry(step& owner, uint8_t byte) {
+        d_result.tables.push_back(byte * 0x01010101u);
+        owner.count++;
+    }
+
+    std::optional<action> leaf_kind(node it) const {
+        if (parity_in(it))
+            return it.size == 1 ? std::optional(action::parity_impose) : std::nullopt;
+        const uint32_t bits = information(it);
+        if (bits == 0)
+            return action::frozen;
+        if (bits == 1 && d_information[it.start + it.size - 1])
+            return action::repetition;
+        // One fork gives each path its second best. Later forks do not count by path.
+        const bool can_fork =
+            q_matters(it) ? d_q <= 2 && it.size <= d_symbol_size : it.size <= max_fork_node;
+        if (can_fork && bits == it.size)
+            return action::unconstrained;
+        if (can_fork && bits == it.size - 1 && !d_information[it.start])
+            return action::parity_check;
+        const bool can_split = it.size > d_symbol_size || all_frozen(left_of(it, d_code.n)) ||
+                               (!q_matters(it) && information(right_of(it)) == it.size / 2);
+        return can_split ? std::nullopt : std::optional(action::symbol);
+    }
+
+    void visit(node it) {
+        const bool root = it.size == d_code.n;
+        const std::optional<action> kind = root && it.size > 8 ? std::nullopt : leaf_kind(it);
+        if (!kind)
+            return split(it);
+        if (root)
+            emit(action::spread, it);
+        if (kind == action::parity_impose)
+            gather_parity(*parity_in(it));
+
+        const uint32_t bits = information(it);
+        step& leaf = emit(*kind, it);
+        if (kind == action::symbol)
+            list_codewords(leaf, it);
+        leaf.forks = std::min(d_q - 1, kind == action::symbol ? leaf.count - 1 : bits);
+        d_sorted = bits > 0;
+    }
+
+    void split(node it) {
+        const node left = left_of(it, d_code.n);
+        if (all_frozen(left)) {
+            emit(action::skip_upper, it);
+            d_sorted = false;
+            visit(right_of(it));
+            emit(action::repeat, it);
+            return;
+        }
+        emit(action::upper, it);
+        visit(left);
+        emit(action::lower, it);
+        d_finished_left.push_back(it);
+        visit(right_of(it));
+        d_finished_left.pop_back();
+        emit(action::combine, it);
+    }
+
+    void list_codewords(step& leaf, node it) {
+        uint8_t pattern = 0;
+        for (uint32_t i = 0; i < it.size; i++)
+            pattern |= d_information[it.start + i] << i;
+        for (unsigned value = 0; value < 1u << information(it); value++)
+            add_entry(leaf, transform_byte(deposit_bits(value, pattern)));
+    }
+
+    /// The sources are bits of u, but what the decoder holds is the codeword of each finished left
+    /// half. u[i] is the XOR of its x[j] whose index j has every bit of i.
+    void gather_parity(const parity_bit& bit) {
+        for (const node parent : d_finished_left) {
+            const uint32_t size = parent.size / 2;
+            std::vector<uint8_t> used(std::max(size, 8u));
+            for (const uint32_t source : bit.sources)
+                if (source - parent.start < size)
+                    used[source - parent.start] ^= 1;
+            for (uint32_t half = 1; half < size; half *= 2)
+                for (uint32_t j = 0; j < size; j++)
+                    if (j & half)
+                        used[j] ^= used[j ^ half];
+            step& gather = emit(action::parity_gather, parent);
+            for (uint32_t row = 0; row < used.size(); row += 8) {
+                uint8_t mask = 0;
+                for (uint32_t j = 0; j < 8; j++)
+                    mask |= used[row + j] << j;
+                add_entry(gather, mask);
+            }
+        }
+    }
+
+    const code& d_code;
+    const unsigned d_list_size, d_symbol_size, d_q;
+    const std::vector<uint8_t> d_information;
+    std::vector<uint32_t> d_before;    ///< the information bits before each position
+    std::vector<node> d_finished_left; ///< the ancestors in whose right half the walk is
+    bool d_sorted = true;
+    schedule d_result;
+};
+
+} // namespace
+
+schedule compile(const code& description, unsigned list_size, unsigned symbol_size, unsigned q) {
+    return compiler(description, list_size, symbol_size, q).run();
+}
+
+} // namespace gr::sdpolar

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A frozen pattern, compiled into the flat list of steps that decodes it.
+#pragma once
+
+#include <gnuradio/sdpolar/decoder.h>
+
+namespace gr::sdpolar {
+
+/// The largest node whose least reliable bits are searched in one step.
+inline constexpr uint32_t max_fork_node = 64;
+
+/// Nodes under eight bits share a row of partial sums, so their left halves wait in spare rows.
+inline constexpr uint32_t spare_sum_rows = 4;
+
+enum class action : uint8_t {
+    // Down the tree. Each reads a node's messages, and writes those of one half.
+    spread,     ///< the channel itself, when the whole code is one leaf
+    upper,      ///< f, for the left half
+    lower,      ///< g, for the right half
+    skip_upper, ///< charge the paths for an all-frozen left half, then g
+
+    // Up the tree: the partial sums of two halves make those of the node.
+    combine,
+    repeat, ///< the left half was all frozen
+
+    // Leaves, with 1 for information and 0 for frozen.
+    frozen,        ///< 00...0
+    repetition,    ///< 0...01
+    parity_check,  ///< 01...1
+    unconstrained, ///< 11...1
+    symbol,        ///< any pattern of up to eight bits
+
+    // A parity-check frozen bit: sum its sources from each finished left half, then impose it.
+    parity_gather,
+    parity_impose,
+};
+
+struct step {
+    action what;
+    uint8_t level;      ///< the node has 2^level positions
+    uint8_t forks = 0;  ///< of a leaf: the most candidates that a path may add to its best
+    bool sorted = true; ///< whether the paths arrive in order of their metrics
+    uint16_t sums = 0;  ///< the node's first row of partial sums
+    uint16_t left = 0;  ///< its left half's
+    uint32_t table = 0; ///< where its entries start in schedule::tables
+    uint32_t count = 0; ///< and how many it has
+};
+
+struct schedule {
+    std::vector<step> steps;
+    /// A symbol's codewords, or a parity bit's masks. Each byte is stored four times over, so that
+    /// a plain load broadcasts it to a vector.
+    std::vector<uint32_t> tables;
+};
+
+schedule compile(const code& description, unsigned list_size, unsigned symbol_size, unsigned q);
+
+} // namespace gr::sdpolar
