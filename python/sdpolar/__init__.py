@@ -4,7 +4,7 @@
 Bits are uint8, one to an element. Soft values are floats: positive means 1, at any scale.
 """
 
-from . import reference
+from . import nr, reference
 from .code import (
     Bhattacharyya,
     Construction,
@@ -33,5 +33,6 @@ __all__ = [
     "Result",
     "default_construction",
     "instruction_sets",
+    "nr",
     "reference",
 ]
