@@ -29,6 +29,8 @@ def write_code_file(path: FilePath, code: "PolarCode") -> None:
         "note": repr(code.construction) if code.construction else "",
         "frozen": code.frozen.tolist(),
     }
+    if code.frozen_values.any():
+        fields["frozen_values"] = code.frozen_values.tolist()
     lines = [f'  "{name}": {json.dumps(value)}' for name, value in fields.items()]
     with atomic_write(path) as file:
         file.write("{\n" + ",\n".join(lines) + "\n}\n")
@@ -51,7 +53,7 @@ def read_code_file(path: FilePath, make: "type[PolarCode]") -> "PolarCode":
         if not isinstance(fields["frozen"], list):
             raise ValueError("frozen must be a list of positions")
         plain = {name: fields[name] for name in ("n", "k", "frozen", "systematic", "bit_reversed")}
-        code = make(crc=_crc(fields["crc"]), **plain)
+        code = make(crc=_crc(fields["crc"]), frozen_values=fields.get("frozen_values"), **plain)
         stated = fields["fingerprint"]
     except KeyError as error:
         raise ValueError(f"{path} is damaged: it lacks the field {error}") from None

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..files import FilePath
-from .arrays import as_integer
+from .arrays import Bits, as_integer
 from .code_file import read_code_file, write_code_file
 from .construction import MAX_LENGTH, Construction, as_construction, as_length, default_construction
 from .crc import DEFAULT_CRC, Crc, as_crc
@@ -25,6 +25,8 @@ class PolarCode(BlockCode):
         frozen: the frozen positions of u, counted from 0, in place of a construction.
         systematic: put the payload and CRC in the codeword, not in u.
         bit_reversed: x = u B F^(kron log2 n), as in the paper and in gr-fec. False leaves out B.
+        frozen_values: the bit at each of `frozen`, as gr-fec's polar coders take them. Those left out
+            are 0.
     """
 
     def __init__(
@@ -36,6 +38,7 @@ class PolarCode(BlockCode):
         frozen: ArrayLike | None = None,
         systematic: bool = False,
         bit_reversed: bool = True,
+        frozen_values: ArrayLike | None = None,
     ) -> None:
         n, k = as_length(n), as_integer(k, "k", 1)
         self.crc = as_crc(crc)
@@ -51,17 +54,27 @@ class PolarCode(BlockCode):
             raise ValueError("give either construction or frozen, not both")
         information = _information_positions(frozen, n, unfrozen)
         columns, offset = self.crc.affine(k) if self.crc else (np.zeros(0, np.uint32), 0)
+        sent = bit_reversal(n) if self.bit_reversed else np.arange(n)
+        u = _frozen_word(frozen if self.construction is None else np.sort(frozen), frozen_values, n)
+        if self.systematic and u.any():
+            raise ValueError("a systematic code's frozen bits are 0, as in gr-fec; leave out frozen_values")
+        # The code is linear, so frozen ones add the same word to every codeword.
+        coset = BlockCode(Layout(n, np.arange(n), sent)).encode(u) if u.any() else u[:0]
         super().__init__(
             Layout(
                 n=n,
                 payload=information[:k],
-                sent=bit_reversal(n) if self.bit_reversed else np.arange(n),
+                sent=sent,
                 systematic=self.systematic,
                 checks=information[k:],
                 check_columns=columns,
                 check_offset=offset,
+                scrambling=coset,
             )
         )
+        #: The bit at each position of `self.frozen`.
+        self.frozen_values = np.delete(u, information)
+        self.frozen_values.flags.writeable = False
 
     def save(self, path: FilePath) -> None:
         """Writes a code file, which every later release can load."""
@@ -77,6 +90,7 @@ class PolarCode(BlockCode):
             f"construction={self.construction!r}" if self.construction else f"frozen=<{self.fingerprint}>"
         )
         flags = ", systematic=True" * self.systematic + ", bit_reversed=False" * (not self.bit_reversed)
+        flags += ", frozen_values=<not all 0>" * bool(self.frozen_values.any())
         return f"PolarCode({self.n}, {self.k}, crc={self.crc!r}, {chosen}{flags})"
 
 
@@ -126,3 +140,15 @@ def _information_positions(frozen: ArrayLike, n: int, unfrozen: int) -> NDArray[
             f"needs {n - unfrozen}"
         )
     return np.flatnonzero(uses == 0)
+
+
+def _frozen_word(frozen: ArrayLike, values: ArrayLike | None, n: int) -> Bits:
+    """u with the frozen values in place, and zeros elsewhere."""
+    u = np.zeros(n, np.uint8)
+    if values is not None:
+        positions = np.asarray(sorted(frozen) if isinstance(frozen, set | frozenset) else frozen, np.intp)
+        bits = np.asarray(values)
+        if bits.ndim != 1 or bits.size > positions.size or not np.isin(bits, (0, 1)).all():
+            raise ValueError(f"frozen_values must be a flat list of up to {positions.size} bits, each 0 or 1")
+        u[positions[: bits.size]] = bits
+    return u
