@@ -17,6 +17,7 @@ from .code import (
 )
 from .decoder import Decoder, Result, instruction_sets
 from .hardware import Hardware
+from .packet import PacketCode
 
 __version__ = "1.0.0"
 
@@ -28,6 +29,7 @@ __all__ = [
     "GaussianApproximation",
     "Hardware",
     "NrSequence",
+    "PacketCode",
     "PolarCode",
     "PolarizationWeight",
     "Result",

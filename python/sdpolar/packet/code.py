@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`PacketCode`: a code for each size of packet."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..code import BlockCode
+from ..code.arrays import Bits, as_integer
+from ..decoder import Decoder, Result
+from .packet import Packet
+from .segment import CACHE_SIZE
+from .sizes import MAX_PAYLOAD, as_rate, payload_size, sizes_for
+
+
+class PacketResult(Result):
+    """A `Result` that also gives its payload as bytes."""
+
+    __slots__ = ()
+
+    @property
+    def data(self) -> bytes:
+        """The payload, whether or not it passed the CRC. A batch's packets follow each other."""
+        return np.packbits(self.bits).tobytes()
+
+
+class PacketCode:
+    """Carries packets of 1 to 65,535 bytes. The coded length alone tells the receiver the size.
+
+    Args:
+        rate: payload and CRC bits for each bit on the air, from 1/8 to 9/10. A number or a string
+            such as "2/3"; it is taken as the nearest fraction with a denominator up to 1000.
+        interleave: spread bursts and fades over the packet.
+
+    Both ends of a link need the same two values. Threads may share one object.
+    """
+
+    max_payload = MAX_PAYLOAD
+
+    def __init__(self, rate: float | str = 0.5, interleave: bool = True) -> None:
+        if interleave not in (False, True):
+            raise TypeError(f"interleave must be True or False, not {interleave!r}")
+        self.fraction = as_rate(rate)
+        self.rate = float(self.fraction)
+        self.interleave = bool(interleave)
+        #: The coded bits of the longest packet.
+        self.max_coded_length = self.coded_length_for(MAX_PAYLOAD)
+
+    def coded_length_for(self, size: int) -> int:
+        """The bits on the air for a payload of `size` bytes: a multiple of 8."""
+        return sizes_for(_as_size(size), self.fraction).coded_bits
+
+    def for_payload(self, size: int) -> Packet:
+        """The code of a payload of `size` bytes."""
+        return Packet(sizes_for(_as_size(size), self.fraction), self.interleave)
+
+    def for_coded(self, coded_length: int) -> Packet:
+        """The code of a packet of `coded_length` bits. Raises ValueError if no packet has that length."""
+        return self.for_payload(payload_size(as_integer(coded_length, "coded_length"), self.fraction))
+
+    def decoder_for(self, coded_length: int, **options: Any) -> Decoder:
+        """A `Decoder`, with these options, for packets of `coded_length` bits. Its tables are cached."""
+        packet = self.for_coded(coded_length)
+        return _PacketDecoder(packet, _segment_decoder(packet.segment, **options))
+
+    def encode(self, payload: bytes | bytearray | memoryview | ArrayLike) -> Bits:
+        """A payload to its coded bits, one to an element.
+
+        The payload is `bytes`, or like every array here bits of shape (..., 8 * size), MSB first.
+        """
+        if isinstance(payload, bytes | bytearray | memoryview):
+            data = bytes(payload)
+            return self.for_payload(len(data)).encode(np.unpackbits(np.frombuffer(data, np.uint8)))
+        bits = np.asarray(payload)
+        if bits.ndim == 0:
+            raise TypeError(f"the payload must be bytes or an array of bits, not {type(payload).__name__}")
+        if bits.shape[-1] % 8 or (bits.dtype.kind in "iu" and bits.max(initial=0) > 1):
+            raise ValueError(
+                "an array must hold whole bytes as bits, 0 or 1, eight elements to a byte; "
+                "if it holds bytes, pass bytes(payload)"
+            )
+        return self.for_payload(bits.shape[-1] // 8).encode(bits)
+
+    def decode(self, soft: ArrayLike, list_size: int = 8, **options: Any) -> PacketResult:
+        """Decodes a packet, or a batch of one size. Positive means 1; `options` are those of `Decoder`."""
+        values = np.asarray(soft)
+        if values.ndim == 0:
+            raise TypeError(f"soft must be an array of soft values, not {type(soft).__name__}")
+        result = self.decoder_for(values.shape[-1], list_size=list_size, **options).decode(values)
+        return PacketResult(result.bits, result.status)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PacketCode) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __repr__(self) -> str:
+        return f"PacketCode(rate='{self.fraction}', interleave={self.interleave})"
+
+
+class _PacketDecoder(Decoder):
+    """A packet's decoder, which borrows the tables of its segment's."""
+
+    def __init__(self, packet: Packet, segment_decoder: Decoder) -> None:
+        vars(self).update(vars(segment_decoder), code=packet)
+
+
+@lru_cache(CACHE_SIZE, typed=True)
+def _segment_decoder(segment: BlockCode, **options: Any) -> Decoder:
+    return Decoder(segment, **options)
+
+
+def _as_size(size: object) -> int:
+    number = as_integer(size, "the payload's size")
+    if not 1 <= number <= MAX_PAYLOAD:
+        raise ValueError(f"a packet carries 1 to {MAX_PAYLOAD} bytes, not {number}")
+    return number

@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An encoder written from docs/packets.md alone, in plain integers, against the product's."""
+
+import hashlib
+import random
+
+import numpy as np
+import pytest
+from gnuradio.sdpolar import PacketCode
+
+
+def key(i):
+    h = i + 1
+    h = (h ^ h >> 16) * 0x85EBCA6B % 2**32
+    h = (h ^ h >> 13) * 0xC2B2AE35 % 2**32
+    return h ^ h >> 16
+
+
+def to_bits(data):
+    return [byte >> shift & 1 for byte in data for shift in range(7, -1, -1)]
+
+
+def ceil(a, b):
+    return (a + b - 1) // b
+
+
+def crc(bits, width):
+    polynomial = {16: 0x1021, 24: 0xB2B117, 32: 0x1EDC6F41}[width]
+    register = 2**width - 1
+    for bit in bits:
+        register = (register << 1) % 2**width ^ polynomial * (register >> width - 1 ^ bit)
+    return to_bits(register.to_bytes(width // 8, "big"))
+
+
+def polarize(v):
+    if len(v) == 1:
+        return v
+    pairs = list(zip(v[: len(v) // 2], v[len(v) // 2 :], strict=True))
+    worse = [a * b // (max(a, b) + max(49152 - abs(a - b) // 4, 0)) for a, b in pairs]
+    return polarize(worse) + polarize([min(a + b, 2**30) for a, b in pairs])
+
+
+def transform(u):
+    if len(u) == 1:
+        return u
+    low, high = transform(u[: len(u) // 2]), transform(u[len(u) // 2 :])
+    return [a ^ b for a, b in zip(low, high, strict=True)] + high
+
+
+def segment_format(K, E):
+    N = 2 ** (E - 1).bit_length()
+    d = 655360 * K // (10 * E - 7 * K)
+    if 16 * K > 7 * E:
+        sent, v = list(range(E)), [d] * E + [2**30] * (N - E)
+    elif 32 * E > 17 * N:
+        sent, v = list(range(N - E, N)), [0] * (N - E) + [d] * E
+    else:
+        N //= 2
+        sent, v = [j % N for j in range(E)], [2 * d] * (E - N) + [d] * (2 * N - E)
+    v = polarize(v)
+    return N, sent, sorted(sorted(set(sent), key=lambda i: (v[i], i))[-K:])
+
+
+def encode(payload, p, q, interleave):
+    A = len(payload)
+    C = ceil(A, 252)
+    B = ceil(A, C)
+    W = 2 if A < 32 else 3 if A < 128 else 4
+    G = 8 * ceil((A + C * W) * q, p)
+    E = G if C == 1 else 8 * (B - 1 + W) * q // p
+    N, sent, unfrozen = segment_format(8 * (B + W), E)
+    if interleave:
+        sent = [sent[j] for j in sorted(range(E), key=key)]
+
+    scrambled = [byte ^ key(i) % 256 for i, byte in enumerate(payload.ljust(C * B, b"\0"))]
+    body = [None] * (C * E)
+    for s in range(C):
+        bits, u = to_bits(scrambled[s * B : (s + 1) * B]), [0] * N
+        for position, bit in zip(unfrozen, bits + crc(bits, 8 * W), strict=True):
+            u[position] = bit
+        x = transform(u)
+        for j in range(E):
+            spread = (j * C + (s + key(j)) % C * (C + 1)) % (C * E)
+            body[spread if interleave else s * E + j] = x[sent[j]]
+    P = G - C * E
+    padding = to_bits(key(i) % 256 for i in range(ceil(P, 8)))[:P]
+    return padding[: P // 2] + body + padding[P // 2 :]
+
+
+@pytest.mark.parametrize("interleave", [True, False])
+@pytest.mark.parametrize(("p", "q"), [(1, 8), (1, 3), (7, 16), (1, 2), (3, 4), (9, 10)])
+def test_the_specification_gives_the_same_bits(p, q, interleave):
+    code = PacketCode(p / q, interleave)
+    rng = random.Random(p * q)
+    for size in (1, 2, 7, 15, 20, 31, 32, 33, 41, 45, 127, 128, 252, 253, 505, rng.randrange(600, 1500)):
+        payload = rng.randbytes(size)
+        assert code.encode(payload).tolist() == encode(payload, p, q, interleave), size
+
+
+def test_the_specification_holds_for_many_segments():
+    payload = random.Random(1).randbytes(4001)
+    assert PacketCode(0.9).encode(payload).tolist() == encode(payload, 9, 10, True)
+
+
+def test_the_specification_s_test_vectors():
+    assert [key(i) for i in range(2)] == [0x514E28B7, 0x30F4C306]
+    assert np.packbits(PacketCode().encode(b"polar")).tobytes().hex() == "08df5ca2538af3df798d7ec50a28"
+    assert digest(PacketCode(), [1500]) == "56b0aaf4540bd859f77b896a237687aaa75ddf8ac8f503cb87534b1da9832761"
+
+
+def test_the_format_never_changes():
+    sizes = [*range(1, 260), 504, 505, 1500, 9000, 65535]
+    digests = [digest(PacketCode(rate), sizes)[:16] for rate in (1 / 8, 1 / 3, 1 / 2, 0.777, 9 / 10)]
+    assert digests == [
+        "326d1ddfc92e8caf",
+        "b09bfeb920eeea90",
+        "a3e2e8b8711ff9dd",
+        "bb23ac030bce3d5d",
+        "bdd61d47df35ee61",
+    ]
+    assert digest(PacketCode(interleave=False), sizes)[:16] == "b98a8c71d32fe3f1"
+    assert PacketCode().for_payload(1500).fingerprint == "0fa1fce4ec067440"
+
+
+def digest(code, sizes):
+    coded = (code.encode(bytes(i % 256 for i in range(size))) for size in sizes)
+    return hashlib.sha256(b"".join(np.packbits(bits).tobytes() for bits in coded)).hexdigest()
