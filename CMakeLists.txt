@@ -11,7 +11,7 @@ endif()
 include(GNUInstallDirs)
 
 if(SDPOLAR_GNURADIO)
-    find_package(Gnuradio 3.10 QUIET COMPONENTS fec)
+    find_package(Gnuradio 3.10 QUIET COMPONENTS blocks fec)
 endif()
 
 set(CMAKE_CXX_STANDARD 20)

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Messages to and from arrays. The pmt module would convert them an element at a time.
+#include "glue.h"
+
+#include <pybind11/stl.h>
+
+#include <cmath>
+
+namespace py = pybind11;
+
+namespace gr::sdpolar::bindings {
+namespace {
+
+py::bytes vector_bytes(const pmt::pmt_t& vector) {
+    if (!vector || !pmt::is_uniform_vector(vector))
+        throw py::type_error("expected a uniform vector");
+    if (pmt::length(vector) == 0)
+        return {};
+    size_t size = 0;
+    const void* data = pmt::uniform_vector_elements(vector, size);
+    return {static_cast<const char*>(data), size};
+}
+
+pmt::pmt_t u8vector(py::handle array) {
+    const buffer<const uint8_t> bytes(raw_view(array));
+    return pmt::init_u8vector(bytes.span().size(), bytes.span().data());
+}
+
+/// NumPy's letter for a kind of number chooses the type.
+pmt::pmt_t number(double value, char kind) {
+    if (kind == 'b')
+        return pmt::from_bool(value != 0);
+    if (kind == 'i' && std::abs(value) < 0x1p63)
+        return pmt::from_long(std::lround(value));
+    return pmt::from_double(value);
+}
+
+/// Publishes a dictionary for each row of a table of doubles.
+void publish_rows(block& block, const pmt::pmt_t& port, const std::vector<std::string>& names,
+                  const std::string& kinds, py::handle table) {
+    if (!port || names.empty() || kinds.size() != names.size())
+        throw py::value_error("expected a port, and a kind for each name");
+    const buffer<const double> values(table);
+    const py::gil_scoped_release unlocked;
+    std::vector<pmt::pmt_t> keys;
+    for (const auto& name : names)
+        keys.push_back(pmt::intern(name));
+    for (auto row = values.span(); row.size() >= keys.size(); row = row.subspan(keys.size())) {
+        pmt::pmt_t dictionary = pmt::make_dict();
+        for (size_t i = keys.size(); i-- > 0;)
+            dictionary = pmt::dcons(pmt::cons(keys[i], number(row[i], kinds[i])), dictionary);
+        block.message_port_pub(port, dictionary);
+    }
+}
+
+} // namespace
+
+void bind_messages(py::module_& module) {
+    module.def("vector_bytes", &vector_bytes);
+    module.def("u8vector", &u8vector);
+    module.def("publish_rows", &publish_rows);
+}
+
+} // namespace gr::sdpolar::bindings
