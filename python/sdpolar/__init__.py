@@ -4,6 +4,9 @@
 Bits are uint8, one to an element. Soft values are floats: positive means 1, at any scale.
 """
 
+import importlib
+from typing import Any
+
 from . import nr, reference
 from .code import (
     Bhattacharyya,
@@ -38,3 +41,19 @@ __all__ = [
     "nr",
     "reference",
 ]
+
+# Imported on first use, and left out of __all__, so that the rest works without GNU Radio.
+_BLOCKS = (
+    "FRAME_STATUS",
+    "decoder_fb",
+    "encoder_bb",
+    "latency_sidecar",
+    "pdu_decoder",
+    "pdu_encoder",
+)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _BLOCKS:
+        return getattr(importlib.import_module(".blocks", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: sdpolar_code
+label: SD Polar Code
+category: '[SD Polar]'
+flags: [show_id, python]
+
+parameters:
+-   id: source
+    label: Source
+    dtype: enum
+    default: design
+    options: [design, file]
+    option_labels: [Parameters, Code File]
+    hide: part
+-   id: path
+    label: Code File
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if source == 'file' else 'all' }
+-   id: n
+    label: Length (n)
+    dtype: int
+    default: '1024'
+    hide: ${ 'none' if source == 'design' else 'all' }
+-   id: k
+    label: Payload Bits (k)
+    dtype: int
+    default: '480'
+    hide: ${ 'none' if source == 'design' else 'all' }
+-   id: crc
+    label: CRC
+    dtype: raw
+    default: "'crc32c'"
+    options: ["'crc32c'", "'crc32'", "'crc24a'", "'crc24b'", "'crc24c'", "'crc16'", "'crc16ibm'", "'crc11'", "'crc8'", "'crc6'", "'crc4'", 'None']
+    option_labels: [CRC-32C, CRC-32, CRC-24A, CRC-24B, CRC-24C, CRC-16, CRC-16 IBM, CRC-11, CRC-8, CRC-6, CRC-4, No CRC]
+    hide: ${ 'none' if source == 'design' else 'all' }
+-   id: construction
+    label: Construction
+    dtype: raw
+    default: 'None'
+    options: ['None', sdpolar.Bhattacharyya(0.3), sdpolar.GaussianApproximation(0.0), sdpolar.PolarizationWeight(), sdpolar.NrSequence()]
+    option_labels: [Default, Bhattacharyya 0.3 (the paper), Gaussian Approximation 0 dB, Polarization Weight, 5G NR Sequence]
+    hide: ${ 'part' if source == 'design' else 'all' }
+-   id: frozen
+    label: Frozen Positions
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if source == 'design' else 'all' }
+-   id: systematic
+    label: Systematic
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if source == 'design' else 'all' }
+-   id: bit_reversed
+    label: Bit-Reversed
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if source == 'design' else 'all' }
+value: ${ sdpolar.PolarCode.load(path) if source == 'file' else sdpolar.PolarCode(n, k, crc, construction, frozen, systematic, bit_reversed) }
+
+asserts:
+- ${ source == 'file' or (8 <= n <= 32768 and n & (n - 1) == 0) }
+- ${ source == 'file' or 1 <= k <= n }
+- ${ source == 'file' or construction is None or frozen is None }
+
+templates:
+    imports: from gnuradio import sdpolar
+    var_make: |-
+        % if source == 'file':
+        self.${id} = ${id} = sdpolar.PolarCode.load(${path})
+        % else:
+        self.${id} = ${id} = sdpolar.PolarCode(${n}, ${k}, ${crc}, ${construction}, ${frozen}, ${systematic}, ${bit_reversed})
+        % endif
+
+documentation: |-
+    A CRC-polar code of a fixed size. Give its ID as the Code of the encoder and the decoder. Both ends of a link need the same parameters.
+
+    Length: a power of two from 8 to 32768.
+    Payload Bits: without the CRC. With it, they must fit the length.
+    CRC: choose one, or type sdpolar.Crc(width, polynomial).
+    Construction: what chooses the frozen positions. Choose one, or type one with your own design point.
+    Frozen Positions: a list of them, in place of a construction; or None.
+    Code File: from `sdpolar construct`, in place of all the above.
+
+    Other blocks can use code.k, code.coded_length and code.rate.
+
+file_format: 1

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: sdpolar_encoder_bb
+label: SD Polar Encoder
+category: '[SD Polar]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: code
+-   id: len_tag_key
+    label: Length Tag Key
+    dtype: string
+    default: packet_len
+-   id: packed
+    label: Payload
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Bits, Packed Bytes]
+
+inputs:
+-   domain: stream
+    dtype: byte
+
+outputs:
+-   domain: stream
+    dtype: byte
+
+asserts:
+- ${ hasattr(code, 'coded_length') or hasattr(code, 'for_payload') }
+- ${ not packed or getattr(code, 'k', 0) % 8 == 0 }
+- ${ len_tag_key != '' or not hasattr(code, 'for_payload') }
+
+templates:
+    imports: from gnuradio import sdpolar
+    make: |-
+        sdpolar.encoder_bb(${code}, len_tag_key=${len_tag_key}, packed=${packed})
+
+documentation: |-
+    Adds a CRC and a polar code. The output is coded bits, one to an item.
+
+    Code: the ID of an SD Polar Code, Packet Code or 5G NR variable. With a fixed code, a packet becomes as many codewords as it needs, and zeros fill the last.
+    Length Tag Key: leave it empty for an untagged stream of back-to-back frames. Length tags are rewritten, and other tags move to the start of their frame.
+    Payload: one bit to an item, or bytes with the most significant bit first. Bytes need a k that is a multiple of 8.
+
+file_format: 1

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: sdpolar_packet_code
+label: SD Polar Packet Code
+category: '[SD Polar]'
+flags: [show_id, python]
+
+parameters:
+-   id: rate
+    label: Rate
+    dtype: real
+    default: 1/2
+-   id: interleave
+    label: Interleave
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+value: ${ sdpolar.PacketCode(rate, interleave) }
+
+asserts:
+- ${ 1 / 8 <= rate <= 9 / 10 }
+
+templates:
+    imports: from gnuradio import sdpolar
+    var_make: |-
+        self.${id} = ${id} = sdpolar.PacketCode(${rate}, ${interleave})
+
+documentation: |-
+    A code for packets of 1 to 65,535 bytes, whose length may change every time. Give its ID as the Code of the encoder and the decoder, on a tagged stream or on PDUs. The receiver finds each packet's exact length from its coded length.
+
+    Rate: from 1/8 to 9/10.
+    Interleave: spreads bursts and fades over the packet.
+
+    Both ends of a link need the same two values.
+
+file_format: 1

@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: sdpolar_pdu_decoder
+label: SD Polar PDU Decoder
+category: '[SD Polar]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: code
+-   id: list_size
+    label: List Size (L)
+    dtype: int
+    default: '4'
+-   id: symbol_size
+    label: Symbol Size (M)
+    dtype: int
+    default: '8'
+    hide: part
+-   id: q
+    label: Candidates (q)
+    dtype: int
+    default: '0'
+    hide: part
+-   id: packed
+    label: Payload
+    dtype: enum
+    default: 'None'
+    options: ['None', 'True', 'False']
+    option_labels: [Bytes If Possible, Packed Bytes, Bits]
+    hide: part
+-   id: either_sign
+    label: Accept Either Sign
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: adaptive
+    label: Adaptive
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: precision
+    label: Precision
+    dtype: enum
+    default: auto
+    options: [auto, float32, int16, int8]
+    option_labels: [Auto, Float32, Int16, Int8]
+    hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
+
+inputs:
+-   domain: message
+    id: in
+
+outputs:
+-   domain: message
+    id: out
+    optional: true
+-   domain: message
+    id: fail
+    optional: true
+-   domain: message
+    id: status
+    optional: true
+
+asserts:
+- ${ hasattr(code, 'coded_length') or hasattr(code, 'for_payload') }
+- ${ str(packed) != 'True' or getattr(code, 'k', 0) % 8 == 0 }
+- ${ list_size in (1, 2, 4, 8, 16, 32) }
+- ${ symbol_size in (1, 2, 4, 8) }
+- ${ q >= 0 }
+- ${ 1 <= threads <= 256 }
+- ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
+
+templates:
+    imports: from gnuradio import sdpolar
+    make: |-
+        sdpolar.pdu_decoder(${code}, list_size=${list_size}, symbol_size=${symbol_size}, q=(${q}) or None,
+        either_sign=${either_sign}, adaptive=${adaptive}, precision='${precision}', threads=${threads},
+        packed=${packed})
+    callbacks:
+    - set_list_size(${list_size}, strict=False)
+
+documentation: |-
+    Decodes PDUs of float soft values at any scale: positive means 1. A packet goes to out if all its frames pass the CRC, else to fail. It keeps its metadata, and gains crc_ok. A malformed PDU is logged and counted.
+
+    Code: the ID of the same code as the sender's.
+    List Size: the paths kept, 1, 2, 4, 8, 16 or 32. Longer lists lose fewer frames and take more time. It can change while the flowgraph runs.
+    Symbol Size: the bits decided at once, 1, 2, 4 or 8.
+    Candidates: what each path keeps in the first pruning stage. 0 means the list size, which loses nothing.
+    Accept Either Sign: resolves a BPSK receiver's 180 degree ambiguity, for the price of one CRC bit.
+    Adaptive: tries shorter lists first, and stops at one that passes the CRC.
+
+    Connect status to the message input of an SD Polar Latency Sidecar.
+    A Function Probe can read frame_count, failure_count, frame_error_rate and fault_count.
+
+file_format: 1

@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The stream decoder."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _glue
+from ..boundary import FrameFinder, confirmations
+from ..code import FixedCode
+from ..code.arrays import Soft, as_integer
+from ..decoder import Result
+from .packets import Packets, frame_starts
+from .parameters import Code, as_code, as_flag, as_length_key
+from .receiver import Decoding, Received, Receiver
+from .status import STATUS_ITEM
+from .stream import StreamBlock
+from .tagged import TaggedInput
+
+#: `buffer_frames` asks for no more soft values than this.
+MAX_BUFFER_ITEMS = 1 << 22
+
+
+class decoder_fb(StreamBlock, Decoding):
+    """Decodes a stream of soft values: positive means 1, at any scale.
+
+    The optional second output has a status record for every frame, for `latency_sidecar`.
+
+    Args:
+        code: the sender's code.
+        list_size, symbol_size, q, decoder_options: as for `Decoder`.
+        len_tag_key: the key of the length tags, or "" for an untagged stream.
+        packed: put out bytes, MSB first, not one bit to an item.
+        on_failure: "drop" a packet in which any frame failed, or keep it and "tag" it.
+        either_sign: accept inverted frames too, for the price of one CRC bit.
+        find_boundary: on an untagged stream, search for the frame boundary while frames keep failing.
+            `None` does so if the CRC is strong enough.
+        buffer_frames: the frames that the input buffer holds. Large batches are faster, and no frame
+            ever waits for one to fill.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        list_size: int = 4,
+        symbol_size: int = 8,
+        q: int | None = None,
+        len_tag_key: str = "packet_len",
+        packed: bool = False,
+        on_failure: str = "drop",
+        *,
+        either_sign: bool = False,
+        find_boundary: bool | None = None,
+        buffer_frames: int = 1024,
+        **decoder_options: Any,
+    ) -> None:
+        super().__init__("sdpolar_decoder_fb", [np.float32], [np.uint8, STATUS_ITEM], required=1)
+        packed = as_flag(packed, "packed")
+        self.code = as_code(code, packed)
+        self.len_tag_key = as_length_key(len_tag_key, code)
+        if on_failure not in ("drop", "tag"):
+            raise ValueError(f'on_failure={on_failure!r} is not supported; use "drop" or "tag"')
+        self.on_failure = on_failure
+        options = {"list_size": list_size, "symbol_size": symbol_size, "q": q, **decoder_options}
+        self._receiver = Receiver(self, code, packed, either_sign, options)
+        self._searching = find_boundary is None or as_flag(find_boundary, "find_boundary")
+        if find_boundary and len_tag_key:
+            raise ValueError('find_boundary is for untagged streams; set len_tag_key=""')
+        if find_boundary and self._confirmations() is None:
+            raise ValueError(
+                "find_boundary needs a CRC that noise seldom passes; use a longer CRC or a shorter list"
+            )
+        self._moves = 0
+        self._frame_out = code.k // (8 if packed else 1) if isinstance(code, FixedCode) else 0
+        self._ask_for_buffers(as_integer(buffer_frames, "buffer_frames", 1), packed)
+
+    def boundary_moves(self) -> int:
+        """How often the search has moved the frame boundary."""
+        return self._moves
+
+    def _ask_for_buffers(self, frames: int, packed: bool) -> None:
+        frame = self.code.coded_length if isinstance(self.code, FixedCode) else 1024
+        items = min(frames * frame, MAX_BUFFER_ITEMS)
+        # A block's only say in its input buffer: that holds the input of two outputs, by this rate. The
+        # scheduler has no other use for the rate, since the tags are moved here.
+        self.set_relative_rate(1, max(1, items // 2))
+        payload_items = 1 + int(items * min(1, self.code.rate)) // (8 if packed else 1)
+        self.set_min_output_buffer(0, payload_items)
+        self.set_min_output_buffer(1, 2 * min(frames, 1 + items // frame, 1 << 14))
+
+    def stop(self) -> bool:
+        # The scheduler records each buffer's size as its maximum, and then ignores the minimum.
+        for port in range(len(self._outlets)):
+            if self.max_output_buffer(port) >= self.min_output_buffer(port):
+                self.set_max_output_buffer(port, -1)
+        return True
+
+    def restart(self) -> None:
+        receiver = self._receiver
+        self._tagged = TaggedInput(self, np.float32, receiver.unit, receiver.max_items)
+        if not self.len_tag_key:
+            self._finder = FrameFinder(self._decode_untagged, receiver.unit, None)
+
+    def take(self, items: np.ndarray) -> None:
+        if self.len_tag_key:
+            packets = self._tagged.read(items, items.size)
+            if packets.lengths.size:
+                self._send(packets, self._receiver.decode(packets))
+            self._tags.forget(self.nitems_read(0) - self._tagged.held)
+        else:
+            self._take_untagged(items)
+
+    def _take_untagged(self, items: np.ndarray) -> None:
+        finder, length = self._finder, self._receiver.unit
+        # One decoder for the whole call, though another thread may change the list size.
+        self._decoder = self._receiver.decoder
+        finder.confirmations = self._confirmations()
+        moves = finder.moves
+        runs = finder.push(items)
+        self.accept(items.size)
+        for offset, count, result in runs:
+            frames = Packets(items[:0], np.full(count, length), offset + length * np.arange(count))
+            self._send(frames, self._receiver.deliver(self._decoder, result, frames))
+        self._moves += finder.moves - moves
+        self._tags.forget(finder.horizon)
+
+    def _decode_untagged(self, frames: Soft) -> Result:
+        return self._receiver.decode_frames(self._decoder, frames)
+
+    def _confirmations(self) -> int | None:
+        return confirmations(self._receiver.decoder, self._receiver.either_sign) if self._searching else None
+
+    def unfinished(self) -> bool:
+        return bool(self._tagged.held if self.len_tag_key else self._finder.unfinished)
+
+    def finish(self) -> None:
+        if self.len_tag_key:
+            self._tagged.abandon()
+        else:
+            held, length = self._finder.unfinished, self._receiver.unit
+            self.note_fault("cut_short", f"the stream ended after {held} of a frame's {length} soft values")
+            self.restart()
+
+    def _send(self, packets: Packets, received: Received) -> None:
+        payload, passed, records = received
+        if self.on_failure == "drop":
+            self.emit(packets, payload.only(passed), self._receiver.unit)
+        else:
+            offsets = self.emit(packets, payload, self._receiver.unit)
+            kept, failed = payload.lengths > 0, ~records["crc_ok"]
+            _glue.add_tags(self.gateway, "crc_ok", offsets[kept], passed[kept].astype(np.int64), True)
+            starts = frame_starts(offsets, payload.frames, self._frame_out)
+            _glue.add_tags(self.gateway, "failed_frame", starts[failed], records["frame"][failed], False)
+        if len(self._outlets) > 1:
+            self._outlets[1].push(records)

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The stream encoder."""
+
+import numpy as np
+
+from ..code import FixedCode
+from .packets import Packets
+from .parameters import Code, as_code, as_flag, as_length_key
+from .stream import StreamBlock
+from .tagged import TaggedInput
+from .transmitter import Transmitter
+
+#: About the most coded bits that one call makes from small packets, whatever the rate.
+_BATCH_BITS = 1 << 20
+
+
+class encoder_bb(StreamBlock):
+    """Encodes a stream of payload bits or bytes to coded bits, one to an item.
+
+    Args:
+        code: a `PolarCode`, a `PacketCode` or a 5G NR channel. With a fixed code a packet becomes as
+            many codewords as it needs, and zeros fill the last.
+        len_tag_key: the key of the length tags, or "" for an untagged stream.
+        packed: the input is bytes, MSB first, not one bit to an item.
+    """
+
+    def __init__(self, code: Code, len_tag_key: str = "packet_len", packed: bool = False) -> None:
+        super().__init__("sdpolar_encoder_bb", [np.uint8], [np.uint8], required=1)
+        packed = as_flag(packed, "packed")
+        self.code = as_code(code, packed)
+        self.len_tag_key = as_length_key(len_tag_key, code)
+        self._transmitter = Transmitter(self, code, packed)
+        self.set_relative_rate((8 if packed else 1) / code.rate)
+        self._max_items = max(1, int(_BATCH_BITS / self.relative_rate()))
+        self._max_packets = 1 + _BATCH_BITS // (code.coded_length if isinstance(code, FixedCode) else 64)
+
+    def frame_count(self) -> int:
+        """How many frames have been encoded."""
+        return self._transmitter.frame_count
+
+    def restart(self) -> None:
+        self._tagged = TaggedInput(self, np.uint8, self._transmitter.unit, self._transmitter.max_items)
+        self._untagged = np.empty(0, np.uint8)
+
+    def take(self, items: np.ndarray) -> None:
+        items = items[: self._max_items]
+        if self.len_tag_key:
+            self._send(self._tagged.read(items, self._max_packets))
+        else:
+            self._untagged = np.concatenate([self._untagged, items])
+            self.accept(items.size)
+            self._send_untagged(self._untagged.size - self._untagged.size % self._transmitter.frame_items)
+
+    def unfinished(self) -> bool:
+        return bool(self._tagged.held or self._untagged.size)
+
+    def finish(self) -> None:
+        self._tagged.abandon()
+        self._send_untagged(self._untagged.size)
+
+    def _send_untagged(self, count: int) -> None:
+        if count:
+            packet = Packets.single(self._untagged[:count], self.nitems_read(0) - self._untagged.size)
+            self._untagged = self._untagged[count:]
+            self._send(packet)
+
+    def _send(self, packets: Packets) -> None:
+        if packets.lengths.size:
+            self.emit(packets, self._transmitter.encode(packets), self._transmitter.frame_items)
+        self._tags.forget(self.nitems_read(0) - self._tagged.held - self._untagged.size)

@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From status records to the time that the paper's chip would take, and the queue in front of it."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..code import BlockCode, Layout
+from ..decoder import LIST_SIZES
+from ..hardware import Hardware
+
+Reals = NDArray[np.float64]
+
+
+class CycleModel:
+    """A chip with `processing_units` and `pcms`, built for whatever each record asks of it.
+
+    `refuse` is told the reason when there is no such chip; those frames get NaN.
+    """
+
+    def __init__(self, processing_units: int, pcms: bool, refuse: Callable[[str], None]) -> None:
+        self._chip: dict[str, Any] = {"processing_units": processing_units, "pcms": pcms}
+        self._refuse = refuse
+        self._one_decoding = lru_cache(4096)(self._model)
+        # The smallest decoder fits every chip that can be built at all, so this checks the parameters.
+        Hardware(_stand_in(8, 1, 1), 1, 1, **self._chip)
+
+    def breakdown(self, records: np.ndarray) -> Reals:
+        """The B-TRANS, S-COMBS and pruning cycles of each frame, over all its codewords and passes."""
+        fields = [records[name] for name in ("n", "decided_symbols", "symbol_size", "q")]
+        changes = np.logical_or.reduce([field[1:] != field[:-1] for field in fields])
+        starts = [0, *(np.flatnonzero(changes) + 1).tolist()]
+        cycles = np.zeros((3, records.size))
+        for start, stop in zip(starts, [*starts[1:], records.size], strict=True):
+            design = [int(field[start]) for field in fields]
+            for list_size, counts in zip(LIST_SIZES, records["decodings"][start:stop].T, strict=True):
+                if counts.any():
+                    spent = self._one_decoding(list_size, *design) * counts
+                    cycles[:, start:stop] += np.where(counts > 0, spent, 0)
+        return cycles
+
+    def _model(self, list_size: int, n: int, decided: int, symbol_size: int, q: int) -> Reals:
+        try:
+            code = _stand_in(n, decided, symbol_size)
+            parts = Hardware(code, list_size, symbol_size, min(q, list_size), **self._chip).breakdown
+        except ValueError as error:
+            self._refuse(str(error))
+            return np.full((3, 1), np.nan)
+        return np.array([[parts.b_trans], [parts.s_combs], [parts.pruning]], float)
+
+
+def _stand_in(n: int, decided: int, symbol_size: int) -> BlockCode:
+    """A code with `decided` symbols that are not all frozen: the cycles depend on no more of a code."""
+    return BlockCode(Layout(n, payload=n - 1 - symbol_size * np.arange(decided)[::-1], sent=np.arange(n)))
+
+
+class Queue:
+    """One chip that takes frames in turn, each as soon as its last bit has arrived. Times are in µs."""
+
+    def __init__(self, bit_rate: float) -> None:
+        self.bit_time = 1e6 / bit_rate
+        self._elapsed = 0.0  # from the start of the first frame to the arrival of the last
+        self._work = 0.0  # that all those frames brought
+        self._end: int | None = None  # of the last frame, in the stream
+        self._backlog = 0.0  # the work that was left just after the last frame arrived
+
+    def restart(self) -> None:
+        """Expects offsets that count from zero again."""
+        self._end = None
+
+    def admit(self, records: np.ndarray, service: Reals) -> tuple[Reals, Reals]:
+        """Each frame's wait for the chip, and the utilisation so far, given how long each frame takes."""
+        ends = records["offset"] + records["coded_length"]
+        previous = records["offset"][0] if self._end is None else self._end
+        gaps = np.diff(ends, prepend=previous)
+        # An offset that goes back, as when the boundary moves or a recording repeats, still takes air time.
+        gaps = np.where(gaps > 0, gaps, records["coded_length"]) * self.bit_time
+        unknown = np.isnan(service)
+        service = np.where(unknown, 0, service)
+        # Lindley's w[i] = max(0, w[i-1] + service[i-1] - gap[i]) is a sum less its running minimum.
+        drift = (np.concatenate([[self._backlog], service[:-1]]) - gaps).cumsum()
+        waits = drift - np.minimum(np.minimum.accumulate(drift), 0)
+        self._end, self._backlog = int(ends[-1]), float(waits[-1] + service[-1])
+        work, elapsed = self._work + service.cumsum(), self._elapsed + gaps.cumsum()
+        self._work, self._elapsed = float(work[-1]), float(elapsed[-1])
+        return np.where(unknown, np.nan, waits), np.where(unknown, np.nan, work / elapsed)

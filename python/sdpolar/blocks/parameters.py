@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks of the parameters that several blocks take."""
+
+import math
+from numbers import Real
+
+import numpy as np
+
+from ..code import FixedCode
+from ..packet import PacketCode
+
+Code = FixedCode | PacketCode
+
+#: The most coded bits in one packet of a fixed code.
+MAX_PACKET_BITS = 1 << 24
+
+
+def as_code(code: object, packed: bool = False) -> Code:
+    if not isinstance(code, FixedCode | PacketCode):
+        raise TypeError(f"code must be a PolarCode, a PacketCode or a 5G NR channel, not {code!r}")
+    if packed and isinstance(code, FixedCode) and code.k % 8:
+        raise ValueError(
+            f"packed=True needs a payload of whole bytes, but k={code.k}; use packed=False, "
+            "or a k that is a multiple of 8"
+        )
+    return code
+
+
+def as_flag(value: object, name: str) -> bool:
+    if not isinstance(value, int | np.bool_) or value not in (0, 1):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def as_length_key(key: object, code: Code) -> str:
+    if not isinstance(key, str):
+        raise TypeError(f'len_tag_key must be a string, or "" for an untagged stream, not {key!r}')
+    if not key and isinstance(code, PacketCode):
+        raise ValueError("a PacketCode needs length tags; set len_tag_key, or use a code of a fixed size")
+    return key
+
+
+def as_amount(value: object, name: str, zero_allowed: bool = True) -> float:
+    """A finite number that is not negative."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    number = float(value)
+    if not 0 <= number < math.inf or (number == 0 and not zero_allowed):
+        raise ValueError(
+            f"{name}={value} is out of range; use a finite number {'>=' if zero_allowed else '>'} 0"
+        )
+    return number
+
+
+def as_pdu_format(code: object, packed: object) -> tuple[Code, bool]:
+    """The code, and whether a PDU's payload is bytes. It is by default, wherever it can be."""
+    if packed is None:
+        packed = not (isinstance(code, FixedCode) and code.k % 8)
+    in_bytes = as_flag(packed, "packed")
+    return as_code(code, in_bytes), in_bytes

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The record that a decoder block makes for each frame. It holds all that the sidecar needs."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..code import BlockCode
+from ..decoder import LIST_SIZES, Decoder, Result
+from ..polarity import SignedResult
+
+VERSION = 1
+
+#: docs/sidecar.md describes the fields. Records may be stored, so new ones go in `reserved` only.
+FRAME_STATUS = np.dtype(
+    [
+        ("version", "u1"),
+        ("crc_ok", "?"),
+        ("inverted", "?"),
+        ("rank", "u1"),
+        ("metric", "<f4"),
+        ("frame", "<i8"),
+        ("offset", "<i8"),
+        ("k", "<u4"),
+        ("coded_length", "<u4"),
+        ("n", "<u2"),
+        ("decided_symbols", "<u2"),
+        ("symbol_size", "u1"),
+        ("q", "u1"),
+        ("list_size", "u1"),
+        ("passes", "u1"),
+        ("decodings", "<u2", (len(LIST_SIZES),)),
+        ("reserved", "V12"),
+    ]
+)
+
+#: The same bytes as a stream item.
+STATUS_ITEM = np.dtype((np.uint8, (FRAME_STATUS.itemsize,)))
+
+
+def make_records(decoder: Decoder, result: Result) -> np.ndarray:
+    """The records of a batch, but for `frame` and `offset`."""
+    code = decoder.code
+    records = np.zeros(len(result.status), FRAME_STATUS)
+    records["version"] = VERSION
+    records["crc_ok"] = result.crc_ok
+    records["rank"] = result.rank
+    records["metric"] = result.metric
+    records["k"] = code.k
+    records["coded_length"] = code.coded_length
+    records["n"] = code.segment.n
+    records["decided_symbols"] = _decided_symbols(code.segment, decoder.symbol_size)
+    records["symbol_size"] = decoder.symbol_size
+    records["q"] = min(decoder.q, decoder.list_size)
+    records["list_size"] = decoder.list_size
+    records["passes"] = result.passes
+    passes = result.status["passes"]
+    if isinstance(result, SignedResult):
+        records["inverted"] = result.inverted
+        passes = np.hstack([passes, result.extra_passes])
+    for done, list_size in enumerate(decoder.list_sizes):
+        records["decodings"][:, LIST_SIZES.index(list_size)] = (passes > done).sum(axis=1)
+    return records
+
+
+def well_formed(records: np.ndarray) -> np.ndarray:
+    """Which records a decoder could have made. Others may come from a file, or a wrong connection."""
+    n, decided = records["n"], records["decided_symbols"]
+    sized = (n >= 8) & (n & (n - 1) == 0) & (records["coded_length"] > 0) & (records["offset"] >= 0)
+    bits = decided * records["symbol_size"].astype(np.uint32)
+    return (records["version"] == VERSION) & sized & (bits > 0) & (bits <= n)
+
+
+@lru_cache(512)
+def _decided_symbols(code: BlockCode, symbol_size: int) -> int:
+    """The symbols of a codeword that are not all frozen."""
+    frozen = np.bincount(code.frozen // symbol_size, minlength=code.n // symbol_size)
+    return int(np.count_nonzero(frozen < symbol_size))

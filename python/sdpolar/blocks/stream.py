@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The scheduler's side of a block whose packets change length."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from gnuradio import gr
+
+from .. import _glue
+from .base import Block
+from .packets import Converted, Integers, Packets, starts_of
+
+
+class Outlet:
+    """An output port, and the items that wait for room on it."""
+
+    def __init__(self, block: Block, port: int) -> None:
+        self._gateway, self._port = block.gateway, port
+        self.waiting = np.empty(0, np.uint8)
+
+    def push(self, items: np.ndarray) -> None:
+        self.waiting = np.concatenate([self.waiting, items]) if self.waiting.size else items
+
+    def flush(self) -> None:
+        if self.waiting.size:
+            self.waiting = self.waiting[_glue.produce(self._gateway, self._port, self.waiting) :]
+
+
+class StreamBlock(Block):
+    """Takes whatever input there is, and none while output waits.
+
+    So a packet may be larger than any buffer, memory stays bounded behind a slow consumer, and the
+    scheduler cannot end the block while it still holds output. A subclass defines `restart`, `take`,
+    `unfinished` and `finish`.
+    """
+
+    len_tag_key: str
+
+    def start(self) -> bool:
+        # Both start() and unlock() empty the flowgraph's buffers and count items from zero again.
+        self._outlets = [Outlet(self, port) for port in range(self.detail().noutputs())]
+        self._tags = _glue.TagRelay(self.len_tag_key)
+        self.restart()
+        return True
+
+    def restart(self) -> None:
+        """Forgets all input."""
+        raise NotImplementedError
+
+    def take(self, items: np.ndarray) -> None:
+        """Handles one or more of `items`, and calls `accept` before it emits anything from them."""
+        raise NotImplementedError
+
+    def unfinished(self) -> bool:
+        """Whether part of a packet is held."""
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """Deals with the part of a packet that the stream ended in."""
+        raise NotImplementedError
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [0 if self._waiting() or (self.unfinished() and _glue.input_ended(self.gateway)) else 1]
+
+    def general_work(self, input_items: Sequence[np.ndarray], output_items: Sequence[np.ndarray]) -> int:
+        if not self._waiting():
+            items, position = input_items[0], self.nitems_read(0)
+            with self.surviving():
+                if items.size:
+                    self.take(items)
+                elif self.unfinished():
+                    self.finish()
+            if self.nitems_read(0) == position and items.size:  # an error, which must not repeat for ever
+                self.consume(0, items.size)
+        for outlet in self._outlets:
+            outlet.flush()
+        return int(gr.WORK_CALLED_PRODUCE)
+
+    def _waiting(self) -> bool:
+        return any(outlet.waiting.size for outlet in self._outlets)
+
+    def accept(self, count: int) -> None:
+        """Consumes input, and keeps its tags for `emit`. The block upstream may overwrite it at once."""
+        self._tags.collect(self.gateway, count)
+        self.consume(0, count)
+
+    def emit(self, source: Packets, packets: Converted, frame_items: int) -> Integers:
+        """Queues packets with their tags, and returns the output offset of each.
+
+        `frame_items` is a frame's length on the input.
+        """
+        outlet = self._outlets[0]
+        offsets = starts_of(packets.lengths) + (self.nitems_written(0) + outlet.waiting.size)
+        kept = packets.lengths > 0
+        if self.len_tag_key:
+            _glue.add_tags(self.gateway, self.len_tag_key, offsets[kept], packets.lengths[kept], False)
+        if len(self._tags):
+            routes = [source.offsets, source.lengths, offsets, packets.lengths, packets.frames]
+            self._tags.place(self.gateway, np.stack(routes, axis=1)[kept], frame_items)
+        outlet.push(packets.items)
+        return offsets

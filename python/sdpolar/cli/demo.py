@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`sdpolar demo`: a file through encoder, BPSK, noise, decoder and sidecar."""
+
+import argparse
+import math
+import time
+from pathlib import Path
+
+import numpy as np
+
+from ..blocks.link import Delivery, noise_deviation, send
+from ..code import FixedCode
+from ..code.arrays import as_integer
+from ..decoder import Decoder
+from ..files import atomic_write, read_bytes
+from ..hardware import Hardware
+from .options import add_code_arguments, add_decoder_arguments, code_from, decoder_options
+
+DEFAULT_FILE = Path(__file__).with_name("demo.txt")
+MAX_FILE = 1 << 30
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="what to send (default: a page of text)")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write what arrived, errors included")
+    parser.add_argument("--ebn0", type=float, default=3.5, metavar="DB", help="Eb/N0 (default: %(default)s)")
+    parser.add_argument("--seed", type=int, default=1, help="of the noise (default: %(default)s)")
+    add_code_arguments(parser)
+    parser.add_argument(
+        "--packet-size", type=int, default=256, metavar="BYTES", help="with --packet-rate (default: 256)"
+    )
+    add_decoder_arguments(parser)
+    chip = parser.add_argument_group("modelled chip")
+    chip.add_argument("-P", "--processing-units", type=int, default=64, metavar="P", help="(default: 64)")
+    chip.add_argument("--clock-mhz", type=float, default=500.0, metavar="MHZ", help="(default: 500)")
+
+
+def run(args: argparse.Namespace) -> int:
+    if not -100 <= args.ebn0 <= 100:
+        raise ValueError(f"--ebn0 {args.ebn0} is out of range; use -100 to 100 dB")
+    seed = as_integer(args.seed, "--seed", 0, 2**31 - 2)
+    code, options = code_from(args), decoder_options(args)
+    frame = code if isinstance(code, FixedCode) else code.for_payload(args.packet_size)
+    decoder = Decoder(frame, **options)
+    chip = {"processing_units": args.processing_units, "clock_mhz": args.clock_mhz}
+    Hardware(frame, decoder.list_size, decoder.symbol_size, decoder.q, **chip)
+    path = DEFAULT_FILE if args.file is None else args.file
+    if args.output and Path(args.output).exists() and Path(args.output).samefile(path):
+        raise ValueError(f"--output would replace {path}, the file to send; name another")
+    data = read_bytes(path, MAX_FILE, "the demo")
+    if not data:
+        raise ValueError(f"{path} is empty, so there is nothing to send")
+
+    delivery = send(data, code, frame, args.ebn0, seed, options, chip)
+    intact = delivery.data == data
+    _print(
+        file=f"{DEFAULT_FILE.name if args.file is None else _printable(path)}, {len(data):,} bytes",
+        code=f"{code!r}",
+        decoder=f"L={decoder.list_size}, M={decoder.symbol_size}, q={decoder.q}, {decoder.precision}"
+        + ", adaptive" * decoder.adaptive,
+        channel=f"BPSK in white noise at Eb/N0 {args.ebn0:g} dB, which flipped "
+        f"{delivery.flipped_bits:,} of {delivery.frames * frame.coded_length:,} bits",
+        frames=f"{delivery.frames:,} sent, {delivery.lost:,} lost, {delivery.corrected:,} corrected"
+        + f", {delivery.undetected:,} wrong but not detected" * (delivery.undetected > 0),
+        result="the file arrived intact" if intact else "the file arrived damaged",
+        speed=_speed(decoder, args.ebn0, seed),
+        flowgraph=f"{delivery.seconds:.3f} s, with its start-up and the making of the noise",
+        chip=_latency(delivery, args),
+    )
+    if args.output:
+        with atomic_write(args.output, "wb") as file:
+            file.write(delivery.data)
+    return 0 if intact else 1
+
+
+def _printable(path: object) -> str:
+    """A file's name that prints even if its bytes are not text."""
+    return str(path).encode(errors="replace").decode()
+
+
+def _print(**lines: str) -> None:
+    for label, text in lines.items():
+        print(f"{label:<11}{text}")
+
+
+def _speed(decoder: Decoder, ebn0: float, seed: int) -> str:
+    """Times the decoder alone on fresh frames: in the flowgraph, making the noise takes longer."""
+    code, random = decoder.code, np.random.default_rng(seed)
+    count = max(8, (1 << 19) // max(code.coded_length, code.segment.n))
+    best = math.inf
+    for _ in range(5):
+        coded = code.encode(random.integers(0, 2, (count, code.k), np.uint8))
+        noise = random.normal(0, noise_deviation(code, ebn0), coded.shape)
+        soft = (2.0 * coded - 1 + noise).astype(np.float32)
+        start = time.perf_counter()
+        decoder.decode(soft)
+        best = min(best, 1e6 * (time.perf_counter() - start) / count)
+    return (
+        f"{best:.2f} µs a frame, {code.k / best:.1f} Mb/s of payload, with instruction set "
+        f"{decoder.instruction_set} (the decoder alone, {count} frames a call)"
+    )
+
+
+def _latency(delivery: Delivery, args: argparse.Namespace) -> str:
+    mean = {name.removeprefix("mean_"): value for name, value in delivery.latency.items()}
+    return (
+        f"{mean['cycles']:.0f} cycles, {mean['microseconds']:.2f} µs a frame{' on average' * args.adaptive} "
+        f"at {args.clock_mhz:g} MHz with P={args.processing_units} (modelled: B-TRANS {mean['b_trans']:.0f}, "
+        f"S-COMBS {mean['s_combs']:.0f}, pruning {mean['pruning']:.0f})"
+    )

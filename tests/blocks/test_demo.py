@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import math
+import re
+
+import flowgraphs as fg
+import numpy as np
+import pytest
+from gnuradio import sdpolar
+from gnuradio.sdpolar.bench.flowgraph import time_flowgraph
+from gnuradio.sdpolar.cli import main
+
+
+def numbers(pattern, text):
+    return [
+        int(group.replace(",", "")) for group in re.search(pattern.replace("#", r"([\d,]+)"), text).groups()
+    ]
+
+
+def test_the_default_run(capfd):
+    assert main(["demo"]) == 0
+    out = capfd.readouterr().out
+    sent, lost, corrected = numbers("# sent, # lost, # corrected", out)
+    assert sent == corrected == math.ceil(numbers("# bytes", out)[0] / 60) and lost == 0
+    flipped, total = numbers("flipped # of # bits", out)
+    assert flipped / total == pytest.approx(math.erfc(math.sqrt(480 / 1024 * 10**0.35)) / 2, rel=0.05)
+    assert "arrived intact" in out and "1540 cycles, 3.08 µs" in out
+    assert sdpolar.Decoder(fg.PAPER).instruction_set in out and ":warning:" not in out
+
+
+@pytest.mark.parametrize(
+    ("size", "flags"),
+    [
+        (1, ""),
+        (3001, "-n 128 -k 37 --crc crc16 -L 8 -M 4 -q 2"),
+        (3001, "--packet-rate 2/3 --packet-size 700"),
+        (500, "--nr pdcch:40,216 --adaptive"),
+        (5000, "-n 32768 -L 1"),
+    ],
+)
+def test_any_file_arrives_with_any_code(size, flags, tmp_path, capfd):
+    data = np.random.default_rng(size).bytes(size)
+    (tmp_path / "in").write_bytes(data)
+    assert (
+        main(["demo", str(tmp_path / "in"), "-o", str(tmp_path / "out"), "--ebn0", "30", *flags.split()]) == 0
+    )
+    assert (tmp_path / "out").read_bytes() == data
+    assert "0 lost, 0 corrected" in capfd.readouterr().out
+
+
+def test_losses_are_counted_and_set_the_status(capfd):
+    assert main(["demo", "--ebn0", "1.2"]) == 1
+    out = capfd.readouterr().out
+    sent, lost, corrected = numbers("# sent, # lost, # corrected", out)
+    assert 0 < lost < sent == lost + corrected and "arrived damaged" in out
+    assert main(["demo", "--ebn0", "0", "--crc", "none", "-n", "64"]) == 1
+    assert "wrong but not detected" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("missing", "No such file"),
+        (".", "directory"),
+        ("empty", "is empty"),
+        ("full -o full", "would replace"),
+        ("--ebn0 nan", "out of range"),
+        ("-k 2000", "does not fit"),
+        ("-P 4", "processing_units"),
+        ("--seed -1", "--seed"),
+    ],
+)
+def test_bad_input_is_named(arguments, words, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "empty").touch()
+    (tmp_path / "full").write_text("text")
+    assert main(["demo", *arguments.split()]) == 2
+    assert words in capfd.readouterr().err
+
+
+def test_the_flowgraph_timer_counts_the_failures_of_one_round():
+    soft = fg.soft_of(fg.PAPER, fg.random_bits(100, 480), 0.87)
+    seconds, failed = time_flowgraph(fg.PAPER, soft, list_size=2)
+    assert seconds > 0 and failed == np.count_nonzero(~sdpolar.Decoder(fg.PAPER, 2).decode(soft).crc_ok) > 0

@@ -1,0 +1,173 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import importlib.util
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import flowgraphs as fg
+import pytest
+import yaml
+from gnuradio import gr, sdpolar
+from gnuradio.grc.core.platform import Platform
+
+ROOT = Path(__file__).parents[2]
+DECODER = "code=code list_size=4 symbol_size=8 q=0 either_sign=False adaptive=False precision=auto threads=1"
+
+#: Saved flowgraphs hold these names, and rely on these defaults: (parameters, inputs, outputs).
+PINNED = {
+    "sdpolar_code": (
+        "source=design path= n=1024 k=480 crc='crc32c' construction=None frozen=None systematic=False "
+        "bit_reversed=True",
+        "",
+        "",
+    ),
+    "sdpolar_packet_code": ("rate=1/2 interleave=True", "", ""),
+    "sdpolar_encoder_bb": ("code=code len_tag_key=packet_len packed=False", "byte", "byte"),
+    "sdpolar_decoder_fb": (
+        DECODER
+        + " len_tag_key=packet_len packed=False on_failure=drop find_boundary=None buffer_frames=1024",
+        "float",
+        "byte byte",
+    ),
+    "sdpolar_pdu_encoder": ("code=code packed=None", "in", "out"),
+    "sdpolar_pdu_decoder": (DECODER + " packed=None", "in", "out fail status"),
+    "sdpolar_latency_sidecar": (
+        "processing_units=64 clock_mhz=500 pcms=True bit_rate=0 deadline_us=0 csv_path= report_interval=0",
+        "byte status",
+        "float report",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", PINNED)
+def test_ids_parameters_and_ports_are_pinned(name):
+    block = yaml.safe_load((ROOT / "grc" / f"{name}.block.yml").read_text())
+    parameters, *ports = PINNED[name]
+    assert block["id"] == name and block["documentation"] and block["asserts"]
+    assert {f"{p['id']}={p['default']}" for p in block["parameters"]} >= set(parameters.split())
+    for side, expected in zip(("inputs", "outputs"), ports, strict=True):
+        assert [port.get("id", port.get("dtype")) for port in block.get(side, [])] == expected.split()
+
+
+def every_block(**changes):
+    """A flowgraph with each of the blocks, at its defaults but for `changes`."""
+    kinds = {name.removeprefix("sdpolar_"): (name, {}) for name in PINNED} | {
+        "source": ("blocks_null_source", {"type": "byte"}),
+        "soft": ("blocks_char_to_float", {}),
+        "sink": ("blocks_null_sink", {"type": "byte"}),
+        "strobe": ("blocks_message_strobe", {}),
+        "paths": ("variable", {"value": "4"}),
+    }
+    wires = (
+        "source 0 encoder_bb 0, encoder_bb 0 soft 0, soft 0 decoder_fb 0, decoder_fb 0 sink 0, "
+        "strobe strobe pdu_encoder in, pdu_encoder out pdu_decoder in, "
+        "pdu_decoder status latency_sidecar status"
+    )
+    return {
+        "options": {"parameters": {"id": "every", "generate_options": "no_gui"}, "states": {}},
+        "blocks": [
+            {"name": name, "id": kind, "parameters": defaults | changes.get(name, {}), "states": {}}
+            for name, (kind, defaults) in kinds.items()
+        ],
+        "connections": [wire.split() for wire in wires.split(", ")],
+        "metadata": {"file_format": 1},
+    }
+
+
+@pytest.fixture(scope="module")
+def editor():
+    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    platform.build_library()
+    return platform
+
+
+def complaints(editor, **changes):
+    graph = editor.make_flow_graph()
+    graph.import_data(every_block(**changes))
+    graph.rewrite()
+    graph.validate()
+    return {
+        block.name: " ".join(block.get_error_messages()) for block in graph.blocks if not block.is_valid()
+    }
+
+
+def test_the_defaults_are_valid(editor):
+    assert complaints(editor) == {}
+
+
+@pytest.mark.parametrize(
+    ("block", "parameters", "words"),
+    [
+        ("code", {"n": "1000"}, "n & (n - 1)"),
+        ("code", {"k": "1000"}, "does not fit n=1024"),
+        ("code", {"crc": "'crc99'"}, "no CRC named"),
+        ("code", {"source": "file", "path": "missing.json"}, "missing.json"),
+        ("packet_code", {"rate": "0.95"}, "9 / 10"),
+        ("encoder_bb", {"code": "1024"}, "coded_length"),
+        ("encoder_bb", {"code": "packet_code", "len_tag_key": ""}, "len_tag_key"),
+        ("encoder_bb", {"code": "sdpolar.PolarCode(64, 13)", "packed": "True"}, "% 8"),
+        ("decoder_fb", {"list_size": "3"}, "list_size"),
+        ("decoder_fb", {"symbol_size": "16"}, "symbol_size"),
+        ("decoder_fb", {"code": "sdpolar.PolarCode(64, 16, None)", "either_sign": "True"}, "crc_width"),
+        ("pdu_encoder", {"code": "sdpolar.PolarCode(64, 13)", "packed": "True"}, "% 8"),
+        ("pdu_decoder", {"q": "-1"}, "q >= 0"),
+        ("latency_sidecar", {"processing_units": "48"}, "processing_units"),
+        ("latency_sidecar", {"deadline_us": "5"}, "bit_rate"),
+    ],
+)
+def test_the_editor_catches_a_bad_parameter(editor, block, parameters, words):
+    assert words in complaints(editor, **{block: parameters})[block]
+
+
+def compiled(path, folder):
+    environment = os.environ | {"HOME": str(folder)}
+    done = subprocess.run(
+        ["grcc", "-o", folder, path], capture_output=True, text=True, timeout=120, env=environment
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return folder / path.with_suffix(".py").name
+
+
+def test_parameters_reach_the_blocks_and_a_variable_sets_the_list_size(tmp_path):
+    fg.SHORT.save(tmp_path / "short.json")
+    decoder = {
+        "list_size": "paths",
+        "q": "2",
+        "precision": "int16",
+        "adaptive": "True",
+        "either_sign": "True",
+    }
+    graph = every_block(
+        code={"source": "file", "path": str(tmp_path / "short.json")},
+        packet_code={"rate": "2/3", "interleave": "False"},
+        decoder_fb=decoder | {"len_tag_key": "", "on_failure": "tag", "find_boundary": "True"},
+        pdu_decoder=decoder | {"code": "packet_code", "packed": "False"},
+        latency_sidecar={"bit_rate": "1e6", "csv_path": str(tmp_path / "a.csv")},
+    )
+    (tmp_path / "every.grc").write_text(yaml.safe_dump(graph))
+    spec = importlib.util.spec_from_file_location("every", compiled(tmp_path / "every.grc", tmp_path))
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    top = module.every()
+    assert top.decoder_fb.code == fg.SHORT and top.pdu_decoder.code == sdpolar.PacketCode(2 / 3, False)
+    assert (top.decoder_fb.len_tag_key, top.decoder_fb.on_failure, top.pdu_decoder.packed) == (
+        "",
+        "tag",
+        False,
+    )
+    top.start()
+    top.set_paths(16)
+    top.set_paths(17)
+    top.stop()
+    top.wait()
+    assert top.decoder_fb.list_size() == top.pdu_decoder.list_size() == 16
+    assert "wait_us" in (tmp_path / "a.csv").read_text()
+
+
+def test_the_example_link_compiles_and_runs(tmp_path):
+    command = [sys.executable, compiled(ROOT / "examples" / "link.grc", tmp_path), "--frames", "2000"]
+    out = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    assert 15 < int(re.search(r"2000 frames, (\d+) failed", out)[1]) < 80
+    assert "mean_cycles: 1540" in out and "(b_trans . 448)" in out

@@ -1,0 +1,254 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import gc
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import flowgraphs as fg
+import numpy as np
+import pytest
+from flowgraphs import KEY, SHORT, length_tags, random_bits, run, soft_of
+from gnuradio import blocks, gr, sdpolar
+
+BITS = random_bits(50, 32)
+
+
+class Endless:
+    """A link that runs until it is stopped."""
+
+    def __init__(self, key=KEY):
+        self.graph, self.sink = gr.top_block(), blocks.vector_sink_b()
+        self.decoder, self.sidecar = (
+            sdpolar.decoder_fb(SHORT, len_tag_key=key),
+            sdpolar.latency_sidecar(bit_rate=1e6),
+        )
+        copy = blocks.copy(4)
+        copy.set_max_noutput_items(1000)
+        self.graph.connect(
+            fg.source_of(soft_of(SHORT, BITS), length_tags([128] * 50), True), copy, self.decoder, self.sink
+        )
+        self.graph.connect((self.decoder, 1), self.sidecar)
+
+    def runs_on(self):
+        def good():
+            summary = self.sidecar.summary()
+            return summary["frames"] - summary["failures"]
+
+        target = good() + 3000
+        fg.wait_until(lambda: good() > target)
+
+    def stop(self):
+        self.graph.stop()
+        fg.finish(self.graph)
+
+    def check(self):
+        assert "internal" not in self.decoder.faults() and self.sidecar.faults() == {}
+        assert self.sidecar.summary()["max_wait_us"] == 0
+
+
+@pytest.mark.parametrize("key", [KEY, ""])
+def test_stop_and_start_again(key, capfd):
+    link = Endless(key)
+    for _ in range(4):
+        link.sink.reset()
+        link.graph.start()
+        link.runs_on()
+        link.stop()
+        assert link.sink.data()[: BITS.size] == BITS.ravel().tolist()
+    link.check()
+    assert link.decoder.failure_count() == 0
+    assert "sdpolar" not in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("key", [KEY, ""])
+def test_lock_and_unlock(key):
+    link = Endless(key)
+    link.graph.start()
+    for _ in range(4):
+        link.runs_on()
+        link.graph.lock()
+        link.graph.disconnect(link.decoder, link.sink)
+        link.sink = blocks.vector_sink_b()
+        link.graph.connect(link.decoder, link.sink)
+        link.graph.unlock()
+    link.runs_on()
+    link.stop()
+    link.check()
+    assert link.sink.data()[: BITS.size] == BITS.ravel().tolist()
+
+
+def test_the_list_size_changes_while_running(capfd):
+    link = Endless()
+    link.graph.start()
+    link.runs_on()
+    link.decoder.set_list_size(32)
+    fg.wait_until(lambda: link.sidecar.summary()["max_cycles"] == sdpolar.Hardware(SHORT, 32).cycles)
+    with pytest.raises(ValueError, match="list_size=5"):
+        link.decoder.set_list_size(5)
+    link.decoder.set_list_size(5, strict=False)
+    link.runs_on()
+    link.stop()
+    assert link.decoder.list_size() == 32 and link.decoder.faults() == {"bad_setting": 1}
+    assert "stays 32" in capfd.readouterr().out
+    out = np.array(link.sink.data(), np.uint8)
+    assert np.array_equal(out, np.resize(BITS, out.size))
+
+
+def test_a_slow_consumer_loses_nothing_and_holds_the_source_back():
+    count, got, lead = 30_000, [], []
+    decoder, slow = sdpolar.decoder_fb(SHORT, buffer_frames=16), gr.sync_block("slow", [np.uint8], [])
+
+    def work(inputs, _):
+        time.sleep(0.001)
+        got.append(inputs[0][:4000].copy())
+        lead.append(decoder.frame_count() - slow.nitems_read(0) // 32)
+        return got[-1].size
+
+    slow.work, graph = work, gr.top_block()
+    source = fg.source_of(soft_of(SHORT, BITS), length_tags([128] * 50), True)
+    graph.connect(source, blocks.head(4, 128 * count), decoder, slow)
+    graph.start()
+    fg.finish(graph)
+    assert np.array_equal(np.concatenate(got), np.resize(BITS, 32 * count))
+    assert max(lead) < 2500
+
+
+@pytest.mark.parametrize("key", [KEY, ""])
+@pytest.mark.parametrize("name", ["encoder_bb", "decoder_fb"])
+def test_input_may_be_overwritten_the_moment_it_is_consumed(name, key):
+    class Overwritten(getattr(sdpolar, name)):
+        def general_work(self, inputs, outputs):
+            self.window = inputs[0]
+            return super().general_work(inputs, outputs)
+
+        def consume(self, port, count):
+            self.window[:count] = 0
+            self.gateway.consume(port, count)
+
+    items, expected = (BITS, SHORT.encode(BITS)) if name == "encoder_bb" else (soft_of(SHORT, BITS), BITS)
+    out = run(Overwritten(SHORT, len_tag_key=key), items, length_tags([items.shape[1]] * 50), cuts=[333])
+    assert np.array_equal(out.items, expected.ravel())
+
+
+def test_the_flowgraph_ends_when_the_consumer_does():
+    graph, source = gr.top_block(), fg.source_of(BITS, length_tags([32] * 50), True)
+    sink = blocks.vector_sink_b()
+    graph.connect(source, sdpolar.encoder_bb(SHORT), blocks.head(1, 1000), sink)
+    graph.start()
+    fg.finish(graph)
+    assert sink.data() == SHORT.encode(BITS).ravel()[:1000].tolist()
+
+
+def test_an_unexpected_error_is_logged_and_the_next_frames_decode(monkeypatch, capfd):
+    decode, calls = sdpolar.Decoder.decode, []
+
+    def fails_once(self, soft):
+        calls.append(1)
+        if len(calls) == 1:
+            raise MemoryError
+        return decode(self, soft)
+
+    monkeypatch.setattr(sdpolar.Decoder, "decode", fails_once)
+    for key in (KEY, ""):
+        calls.clear()
+        decoder, sink, graph = (
+            sdpolar.decoder_fb(SHORT, len_tag_key=key),
+            blocks.vector_sink_b(),
+            gr.top_block(),
+        )
+        pieces = fg.Pieces(np.float32, [128], decoder)
+        graph.connect(fg.source_of(soft_of(SHORT, BITS), length_tags([128] * 50)), pieces, decoder, sink)
+        graph.start()
+        fg.finish(graph)
+        assert sink.data()[-49 * 32 :] == BITS[1:].ravel().tolist()
+        assert decoder.faults() == {"internal": 1} and "MemoryError" in capfd.readouterr().out
+
+
+def test_a_block_is_freed_once_its_flowgraph_is():
+    def alive():
+        gc.collect()
+        sdpolar.encoder_bb(SHORT)
+        gc.collect()
+        return sum(type(thing) is sdpolar.decoder_fb for thing in gc.get_objects())
+
+    before = alive()
+    graph = gr.top_block()
+    graph.connect(fg.source_of(fg.noise(128)), sdpolar.decoder_fb(SHORT), blocks.null_sink(1))
+    assert alive() == before + 1
+    graph.run()
+    del graph
+    run(sdpolar.decoder_fb(SHORT), fg.noise(128))
+    assert alive() == before
+
+
+def python(script):
+    prelude = (
+        "import gc, flowgraphs as fg\nfrom gnuradio import blocks, gr, sdpolar\ngraph = gr.top_block()\n"
+    )
+    folder = Path(fg.__file__).parent
+    return subprocess.Popen(
+        [sys.executable, "-u", "-c", prelude + script], cwd=folder, stdout=subprocess.PIPE, text=True
+    )
+
+
+def test_blocks_that_nothing_refers_to_keep_running():
+    script = """
+def wire():
+    decoder, pdus = sdpolar.decoder_fb(fg.SHORT, len_tag_key=""), sdpolar.pdu_encoder(fg.SHORT)
+    graph.connect(fg.source_of(fg.random_bits(9000, 32)), sdpolar.encoder_bb(fg.SHORT, ""),
+                  blocks.char_to_float(1, 0.5), blocks.add_const_ff(-1), decoder, sink)
+    graph.connect((decoder, 1), sdpolar.latency_sidecar())
+    graph.msg_connect(blocks.message_strobe(fg.pdu(fg.random_bits(4)), 1), "strobe", pdus, "in")
+    graph.msg_connect(pdus, "out", store, "store")
+sink, store = blocks.vector_sink_b(), blocks.message_debug()
+wire()
+gc.collect()
+graph.start()
+fg.wait_until(lambda: gc.collect() >= 0 and store.num_messages() > 5 and len(sink.data()) == 9000 * 32)
+graph.stop()
+graph.wait()
+print(sink.data() == fg.random_bits(9000, 32).ravel().tolist())
+"""
+    with python(script) as process:
+        assert (process.communicate(timeout=60)[0], process.returncode) == ("True\n", 0)
+
+
+def test_ctrl_c_ends_the_run():
+    script = """
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+decoder, sidecar = sdpolar.decoder_fb(fg.PAPER, len_tag_key=""), sdpolar.latency_sidecar()
+graph.connect(fg.source_of(fg.noise(99, 1024), repeat=True), decoder, blocks.null_sink(1))
+graph.connect((decoder, 1), sidecar)
+graph.start()
+graph.wait()
+print("stopped", decoder.frame_count() > 0)
+"""
+    with python(script) as process:
+        try:
+            assert "frames failed" in process.stdout.readline()
+            time.sleep(0.3)
+            process.send_signal(signal.SIGINT)
+            assert (process.communicate(timeout=30)[0], process.returncode) == ("stopped True\n", 0)
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize(
+    ("missing", "cure"),
+    [("gnuradio.gr", "apt install gnuradio "), ("gnuradio.sdpolar._glue", "gnuradio-dev")],
+)
+def test_without_gnu_radio_a_block_says_what_to_install(missing, cure):
+    script = f"""
+import sys
+sys.modules[{missing!r}] = None
+from gnuradio.sdpolar import *
+from gnuradio import sdpolar
+from gnuradio.sdpolar import boundary, polarity
+print(Decoder(PolarCode(64, 8)).list_size)
+sdpolar.decoder_fb
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
+    assert done.stdout == "4\n" and cure in done.stderr.splitlines()[-1]

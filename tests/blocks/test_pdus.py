@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import flowgraphs as fg
+import numpy as np
+import pmt
+import pytest
+from flowgraphs import SHORT, pdu, random_bits, soft_of
+from gnuradio import blocks, gr, sdpolar
+
+
+def exchange(block, sent, sidecar=None, cycles=None):
+    """Posts messages to a running block, and returns the (metadata, items) from each of its ports."""
+    graph = gr.top_block()
+    ports = ["out", "fail"] if isinstance(block, sdpolar.pdu_decoder) else ["out"]
+    stores = {port: blocks.message_debug() for port in ports}
+    for port, store in stores.items():
+        graph.msg_connect(block, port, store, "store")
+    if sidecar:
+        graph.msg_connect(block, "status", sidecar, "status")
+    if cycles:
+        graph.connect(sidecar, cycles)
+    graph.start()
+    try:
+        for message in sent:
+            block.post(pmt.intern("in"), message)
+        fg.wait_until(
+            lambda: block.fault_count() + sum(s.num_messages() for s in stores.values()) == len(sent)
+        )
+        if cycles:
+            fg.wait_until(lambda: len(cycles.data()) == block.frame_count())
+    finally:
+        graph.stop()
+        graph.wait()
+    assert "internal" not in block.faults()
+    return {
+        port: [(pmt.to_python(pmt.car(m)), pmt.u8vector_elements(pmt.cdr(m))) for m in fg.messages(store)]
+        for port, store in stores.items()
+    }
+
+
+@pytest.mark.parametrize("streaming", [False, True])
+def test_packets_keep_their_metadata_and_feed_the_sidecar(streaming):
+    code, sizes = sdpolar.PacketCode(rate=2 / 3), [1, 1500, 64, 200]
+    payloads = [np.packbits(random_bits(8 * size, seed=size)) for size in sizes]
+    coded = exchange(sdpolar.pdu_encoder(code), [pdu(data, number=i) for i, data in enumerate(payloads)])[
+        "out"
+    ]
+    assert coded == [({"number": i}, code.encode(bytes(data)).tolist()) for i, data in enumerate(payloads)]
+    soft = [np.float32(bits) * 2 - 1 for _, bits in coded]
+    soft[2] = fg.noise(soft[2].size)
+    decoder, sidecar = sdpolar.pdu_decoder(code), sdpolar.latency_sidecar(bit_rate=1e6)
+    cycles = blocks.vector_sink_f() if streaming else None
+    out = exchange(decoder, [pdu(values, number=i) for i, values in enumerate(soft)], sidecar, cycles)
+    assert out["out"] == [({"number": i, "crc_ok": True}, payloads[i].tolist()) for i in (0, 1, 3)]
+    assert [(metadata, len(data)) for metadata, data in out["fail"]] == [({"number": 2, "crc_ok": False}, 64)]
+    assert (decoder.frame_count(), decoder.failure_count()) == (4, 1)
+    expected = [sdpolar.Hardware(code.for_payload(size)).cycles for size in sizes]
+    summary = sidecar.summary()
+    assert (summary["frames"], summary["failures"], summary["mean_cycles"]) == (4, 1, np.mean(expected))
+    assert not streaming or cycles.data() == expected
+
+
+def test_a_fixed_code_takes_several_frames_and_fails_them_together():
+    bits = random_bits(3, 32)
+    ((_, coded),) = exchange(sdpolar.pdu_encoder(SHORT), [pdu(np.packbits(bits))])["out"]
+    assert coded == SHORT.encode(bits).ravel().tolist()
+    good = soft_of(SHORT, bits)
+    out = exchange(
+        sdpolar.pdu_decoder(SHORT), [pdu(np.vstack([good, fg.noise(128)]), crc_ok=True), pdu(good)]
+    )
+    assert out["out"] == [({"crc_ok": True}, np.packbits(bits).tolist())]
+    assert [metadata for metadata, _ in out["fail"]] == [{"crc_ok": False}]
+
+
+def test_a_payload_that_is_no_whole_bytes_goes_as_bits():
+    code, bits = sdpolar.PolarCode(64, 13, crc="crc11"), random_bits(13)
+    assert exchange(sdpolar.pdu_encoder(code), [pdu(bits)])["out"][0][1] == code.encode(bits).tolist()
+    assert exchange(sdpolar.pdu_decoder(code), [pdu(soft_of(code, bits))])["out"][0][1] == bits.tolist()
+
+
+def malformed(good):
+    return [
+        pmt.intern("hello"),
+        pmt.PMT_NIL,
+        pmt.cdr(good),
+        pmt.to_pmt({"a": 1}),
+        pmt.cons(pmt.from_long(1), pmt.cdr(good)),
+        pmt.cons(pmt.cons(pmt.from_long(1), pmt.from_long(2)), pmt.cdr(good)),
+        pmt.cons(pmt.PMT_NIL, pmt.from_long(1)),
+        pmt.cons(pmt.PMT_NIL, pmt.init_c32vector(128, [1j] * 128)),
+        pdu(np.zeros(0, np.uint8)),
+        pdu(np.zeros(0, np.float32)),
+        pdu(fg.noise(8)),
+        pdu(fg.noise(129)),
+    ]
+
+
+@pytest.mark.parametrize("code", [SHORT, sdpolar.PacketCode()], ids=["fixed", "packet"])
+@pytest.mark.parametrize("name", ["pdu_encoder", "pdu_decoder"])
+def test_a_malformed_pdu_is_counted_and_the_next_goes_through(name, code, capfd):
+    bits, block = random_bits(32), getattr(sdpolar, name)(code)
+    good, expected = pdu(np.packbits(bits)), code.encode(bits)
+    if name == "pdu_decoder":
+        good, expected = pdu(soft_of(code, bits)), np.packbits(bits)
+    bad = malformed(good)
+    out = exchange(block, [message for wrong in bad for message in (wrong, good)])
+    assert [data for _, data in out["out"]] == [expected.tolist()] * len(bad)
+    assert block.fault_count() == len(bad)
+    assert capfd.readouterr().out.count("is skipped") == len(block.faults())
+
+
+def test_a_packet_past_the_limit_is_refused():
+    encoder = sdpolar.pdu_encoder(sdpolar.PacketCode())
+    assert exchange(encoder, [pdu(np.zeros(65536, np.uint8))])["out"] == []
+    assert encoder.faults() == {"too_long": 1}
