@@ -2,6 +2,9 @@
 """The paper's chip: a model of its latency and memory, and a cycle-level simulator."""
 
 from .chip import Hardware
+from .components import Components
+from .simulator import Run
 from .timing import Breakdown
+from .trace import Operation, Trace
 
-__all__ = ["Breakdown", "Hardware"]
+__all__ = ["Breakdown", "Components", "Hardware", "Operation", "Run", "Trace"]

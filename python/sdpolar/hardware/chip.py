@@ -4,10 +4,17 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..code.arrays import Soft, as_soft
 from ..code.fixed import FixedCode
-from . import timing
+from . import quantiser, timing
+from .components import Components, count_components
 from .design import Design
+from .simulator import Run, simulate
+
+#: A few minutes of simulation, and a trace of a few hundred megabytes.
+MAX_SIMULATED_CYCLES = 1 << 21
 
 
 class Hardware:
@@ -108,6 +115,27 @@ class Hardware:
         if self.pcms:
             return 3 * n * (bits + 1) + paths * n * (bits + 3) - 4 * paths * (log_n + bits + 1)
         return 2 * (paths + 1) * n * bits + 4 * paths * (n - log_n - bits - 1)
+
+    @property
+    def components(self) -> Components:
+        """What the simulated chip is made of."""
+        return count_components(self.design)
+
+    def quantise(self, soft: ArrayLike) -> Soft:
+        """Soft values of shape (..., coded_length) as the chip sees them: whole numbers, of size < 2^Q_ch.
+
+        Each codeword is scaled by its own median size, unless it holds such numbers already.
+        """
+        return quantiser.quantise(self.code, as_soft(soft, self.code.coded_length), self.channel_bits)
+
+    def simulate(self, soft: ArrayLike) -> Run:
+        """Decodes one frame of soft values clock by clock, in the chip's own fixed point."""
+        if self.cycles > MAX_SIMULATED_CYCLES:
+            raise ValueError(
+                f"a frame takes {self.cycles} cycles, and the simulator's limit is {MAX_SIMULATED_CYCLES}; "
+                "use a shorter code or more processing units"
+            )
+        return simulate(self.code, self.design, self.clock_mhz, soft)
 
     def __repr__(self) -> str:
         return (

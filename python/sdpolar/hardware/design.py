@@ -99,6 +99,26 @@ class Design:
         """Whether the first pruning stage can drop a candidate that would otherwise survive."""
         return self.q < min(self.list_size, 1 << self.symbol_size)
 
+    def message_bits(self, stage: int) -> int:
+        """The width of a message of S_t: each stage adds two messages, so it grows by a bit."""
+        return self.channel_bits + stage
+
+    @property
+    def symbol_message_bits(self) -> int:
+        """The width of a message of S_n, which the sorter compares."""
+        return self.message_bits(self.b_trans_stages + self.s_combs_stages)
+
+    @property
+    def path_bits(self) -> int:
+        """log2 L."""
+        return self.list_size.bit_length() - 1
+
+    @property
+    def adders(self) -> int:
+        """The shared adders and the extra ones."""
+        stages = range(1, self.s_combs_stages + 1)
+        return max(map(self.s_combs_adders, stages), default=self.shared_adders)
+
     def s_combs_additions(self, stage: int) -> int:
         """The additions of S-COMBS stage 1 to m, for all paths: M / 2^i nodes of 2^(2^i) messages."""
         return self.list_size * (self.symbol_size >> stage) << (1 << stage)

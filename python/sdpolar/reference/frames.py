@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..code.arrays import Bits, Soft, as_soft
 from ..code.fixed import FixedCode, Layout
+from ..code.polar import bit_reversal
 from .messages import MAX_LOG, Domain, transform
 from .successive import Combination, scl
 from .symbols import recursive_combination
@@ -33,7 +34,7 @@ def decode(
     domain: Domain = MAX_LOG,
     combination: Combination = recursive_combination,
     pcms: bool = False,
-    bypass_frozen: bool = False,
+    rank_frozen_tail: bool = True,
 ) -> Decoded:
     """Decodes one frame to its best path that passes the CRC, else to its best path.
 
@@ -55,7 +56,7 @@ def decode(
             domain,
             combination=combination,
             pcms=pcms,
-            bypass_frozen=bypass_frozen,
+            rank_frozen_tail=rank_frozen_tail,
             parity_bits=layout.parity_bits,
         )
         parts.append(_choose(layout, paths.u, channel, heard=enough_heard(layout, values)))
@@ -78,14 +79,6 @@ def segments_of(code: FixedCode, soft: ArrayLike) -> Soft:
     return code.split_soft(values).reshape(code.segment_count, -1)
 
 
-def bit_reversal(n: int) -> np.ndarray:
-    """B_N. A layout counts the positions of x without it, and the paper with it."""
-    order = np.zeros(1, np.intp)
-    while len(order) < n:
-        order = np.concatenate([2 * order, 2 * order + 1])
-    return order
-
-
 def channel_log_likelihoods(layout: Layout, soft: Soft) -> np.ndarray:
     """LL(y|0) and LL(y|1) for each bit of x = u B_N F^n: -|soft| where contradicted, else 0."""
     values = soft.astype(np.float64)
@@ -94,6 +87,7 @@ def channel_log_likelihoods(layout: Layout, soft: Soft) -> np.ndarray:
     pairs = np.zeros((layout.n, 2))
     np.add.at(pairs, np.asarray(layout.sent, np.intp), np.minimum(np.stack([-values, values], axis=1), 0))
     pairs[np.asarray(layout.shortened, np.intp), 1] = -np.inf
+    # A layout counts the positions of x without B_N, and the paper with it.
     return pairs[bit_reversal(layout.n)]
 
 

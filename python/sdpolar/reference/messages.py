@@ -74,9 +74,9 @@ class Precomputed:
     """PCMS: all 3N values that stage S_1 can take, in place of the channel and each path's S_1."""
 
     def __init__(self, channel: np.ndarray, domain: Domain) -> None:
-        zeros = np.zeros((1, channel.shape[1] // 2), np.uint8)
+        shape = (1, channel.shape[1] // 2)
         self.f = f_nodes(channel, domain)
-        self.g = [g_nodes(channel, zeros + u1, domain) for u1 in (0, 1)]
+        self.g = [g_nodes(channel, np.full(shape, u1, np.uint8), domain) for u1 in (0, 1)]
 
     def select(self, decided: Bits) -> np.ndarray:
         """MSEL: each path's g nodes, picked by its partial sums."""

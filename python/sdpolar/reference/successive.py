@@ -59,7 +59,7 @@ def scl(
     *,
     combination: Combination = recursive_combination,
     pcms: bool = False,
-    bypass_frozen: bool = False,
+    rank_frozen_tail: bool = True,
     parity_bits: Mapping[int, Positions] | None = None,
 ) -> Paths:
     """Algorithms 2 and 3: every path grows by every symbol it may, and the L likeliest go on.
@@ -68,8 +68,8 @@ def scl(
         q: the candidates of each path that pass the first pruning stage; `None` means L.
         combination: `recursive_combination` or `direct_mapping`.
         pcms: look stage S_1 up in a table, and keep no channel messages.
-        bypass_frozen: leave the list's order alone at an all-frozen symbol, as the chip does.
-            Ties aside, that matters only to a code that ends with such a symbol.
+        rank_frozen_tail: sort the list once more if the last symbol is all frozen, so that the best
+            path is first. Algorithm 3 and the chip never sort at such a symbol.
         parity_bits: for unfrozen positions that are the XOR of earlier bits, those bits.
     """
     size = _checked_symbol_size(channel, frozen, symbol_size)
@@ -84,7 +84,8 @@ def scl(
     def decide(stage: np.ndarray) -> tuple[Bits, np.ndarray]:
         nonlocal u, reliability
         values = np.flatnonzero(~symbols[:, frozen[u.shape[1] :][:size]].any(axis=1))
-        if bypass_frozen and len(values) == 1:
+        last = u.shape[1] + size == len(frozen)
+        if len(values) == 1 and not (last and rank_frozen_tail):
             parents, columns = np.arange(len(u)), np.zeros(len(u), np.intp)
         else:
             messages = combination(stage, domain)[:, values]

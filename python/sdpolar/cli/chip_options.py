@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flags that choose one or many hardware designs."""
+
+import argparse
+import sys
+
+from ..code import FixedCode
+from ..hardware import Hardware
+from ..hardware.design import LIST_SIZES, SYMBOL_SIZES
+from ..hardware.explore import sweep
+from .options import add_code_arguments, code_from
+
+DEFAULT_PACKET_BYTES = 64
+MAX_DESIGNS = 10_000
+#: For each size: its flags, what it is, its default, and what `all` stands for.
+_SIZES = {
+    "list_size": (("-L", "--list-size"), "paths kept (default: 4)", 4, LIST_SIZES),
+    "symbol_size": (("-M", "--symbol-size"), "bits decided at once (default: 8)", 8, SYMBOL_SIZES),
+    "q": (("-q", "--q"), "candidates kept for each path (default: the list size)", None, LIST_SIZES),
+    "processing_units": (
+        ("-P", "--processing-units"),
+        "processing units (default: 64)",
+        64,
+        tuple(1 << p for p in range(13)),
+    ),
+}
+
+
+def add_chip_arguments(parser: argparse.ArgumentParser) -> None:
+    """Adds the flags that `chips_from` reads."""
+    add_code_arguments(parser)
+    group = parser.add_argument_group("design", "L, M, q and P each take a number, a list (2,4,8) or `all`.")
+    for flags, text, _, _ in _SIZES.values():
+        group.add_argument(*flags, nargs="+", metavar=flags[0][1], help=text)
+    group.add_argument("--clock-mhz", type=float, default=500.0, metavar="MHZ", help="(default: 500)")
+    group.add_argument("--no-pcms", action="store_true", help="store the channel, not the first stage")
+    group.add_argument("--channel-bits", type=int, default=4, metavar="BITS", help="Q_ch (default: 4)")
+    group.add_argument(
+        "--no-extra-adders", action="store_true", help="never have over 4P adders, and take longer instead"
+    )
+    group.add_argument(
+        "--packet-bytes",
+        type=int,
+        metavar="BYTES",
+        help=f"the packet's size, for --packet-rate (default: {DEFAULT_PACKET_BYTES})",
+    )
+
+
+def chips_from(args: argparse.Namespace, search: tuple[str, ...] = ()) -> list[Hardware]:
+    """The designs that the flags name. The sizes in `search` default to `all`."""
+    values = {name: _values(name, getattr(args, name) or ["all"] * (name in search)) for name in _SIZES}
+    count = 1
+    for choices in values.values():
+        count *= len(choices)
+    if count > MAX_DESIGNS:
+        raise ValueError(f"the sweep has {count} designs, and the limit is {MAX_DESIGNS}; give fewer values")
+    chips, refusals = sweep(
+        _fixed_code(args),
+        *values.values(),
+        clock_mhz=args.clock_mhz,
+        pcms=not args.no_pcms,
+        channel_bits=args.channel_bits,
+        extra_adders=not args.no_extra_adders,
+    )
+    if not chips:
+        raise ValueError(refusals[0])
+    for reason in refusals:
+        # `all` means all that can be built, so its gaps need no excuse.
+        name = reason.partition("=")[0]
+        if name not in values or values[name] != list(_SIZES[name][3]):
+            print(f"sdpolar {args.command}: left out: {reason}", file=sys.stderr)
+    return chips
+
+
+def _values(name: str, words: list[str]) -> list:
+    flags, _, default, everything = _SIZES[name]
+    values: list[int] = []
+    for word in ",".join(words).split(",") if words else ():
+        try:
+            values += everything if word == "all" else [int(word)]
+        except ValueError:
+            raise ValueError(f"{flags[0]} takes whole numbers or `all`, not {word!r}") from None
+    return list(dict.fromkeys(values)) or [default]
+
+
+def _fixed_code(args: argparse.Namespace) -> FixedCode:
+    code = code_from(args)
+    if not isinstance(code, FixedCode):
+        return code.for_payload(DEFAULT_PACKET_BYTES if args.packet_bytes is None else args.packet_bytes)
+    if args.packet_bytes is not None:
+        raise ValueError("--packet-bytes goes with --packet-rate; this code has a size of its own")
+    return code
