@@ -68,7 +68,7 @@ def paper_tables() -> str:
             "Computed values, with the paper's in brackets: (1024, 480) code, L=4, P=64, 500 MHz.",
             f"Table I: additions for one symbol\n{_aligned(additions)}",
             f"Table II: latency\n{_aligned(latency)}\nThe paper's 2069 comes from its rounded gamma.",
-            f"Table III: speed and size\n{_aligned(speed)}\nArea is the paper's 90 nm synthesis, not computed.",
+            f"Table III: speed and size\n{_aligned(speed)}\nArea is the paper's own, at 90 nm.",
         ]
     )
 

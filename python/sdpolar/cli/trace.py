@@ -42,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
     for chip, result in zip(chips, runs, strict=True):
         print(
             f"L={chip.list_size}, M={chip.symbol_size}, q={chip.q}, P={chip.processing_units}: "
-            f"{chip.schedule} schedule, {result.cycles} cycles, CRC {'passed' if result.crc_ok else 'failed'}, "
+            f"{chip.schedule} schedule, {result.cycles} cycles, "
+            f"CRC {'passed' if result.crc_ok else 'failed'}, "
             f"{np.count_nonzero(result.bits != payload)} of {len(payload)} bits wrong"
         )
     if args.output or not args.vcd:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A frame through the front end and the chip."""
 
+import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -42,7 +43,12 @@ class Run:
 
 def simulate(code: FixedCode, design: Design, clock_mhz: float, soft: ArrayLike) -> Run:
     layout = code.segment.layout
-    heard = all(enough_heard(layout, values) for values in segments_of(code, soft))
+    segments = segments_of(code, soft)
+    if np.array_equal(np.unique(segments), [0, 1]):
+        warnings.warn(
+            "the soft values look like hard bits; 0 is an erasure, so pass 2.0 * bits - 1", stacklevel=3
+        )
+    heard = all(enough_heard(layout, values) for values in segments)
     quantised = quantise(code, as_soft(soft, code.coded_length), design.channel_bits)
     codewords, ticks = [], 0
     peak_use: dict[str, tuple[int, int]] = {}
