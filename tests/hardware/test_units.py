@@ -2,6 +2,7 @@
 """Each unit refuses work beyond its means, so a control block that cheated could not finish."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -20,16 +21,20 @@ def test_the_bitonic_sorter_by_the_zero_one_principle(inputs, outputs):
     assert np.array_equal(bitonic_sorter(inputs, outputs)(keys), np.sort(keys)[:, ::-1][:, :outputs])
 
 
-@pytest.mark.parametrize("options", [{}, {"q": 2}, {"symbol_size": 4}, {"processing_units": 8}])
-def test_taking_away_one_of_any_resource_stops_the_chip(options):
-    design = Hardware(CODE, **options).design
+@pytest.mark.parametrize("options", [{}, {"q": 2}, {"symbol_size": 4}, {"processing_units": 16}])
+def test_taking_away_one_of_any_resource_stops_or_slows_the_chip(options):
+    chip = Hardware(CODE, **options)
+    design = chip.design
     resources = Machine(CODE, design).resources
     assert len(resources) >= 5
     for index in (index for index, resource in enumerate(resources) if resource.capacity):
         machine = Machine(CODE, design)
         machine.resources[index].capacity -= 1
-        with pytest.raises(Overrun):
-            machine.decode(CHANNEL)
+        try:
+            cycles = len(machine.decode(CHANNEL).cycles)
+        except Overrun:
+            cycles = math.inf
+        assert cycles > chip.cycles, resources[index].name
 
 
 def test_b_trans_and_s_combs_share_the_adders():

@@ -175,7 +175,7 @@ def draw_sweep(chips: Sequence[Hardware], deadline_us: float | None = None) -> F
     for axes, label in ((latency, "latency (µs)"), (gain, "speed-up T(1)/T(M)")):
         axes.set_xscale("log", base=2)
         ticks = sorted(set(sizes[along]))
-        axes.set_xticks(ticks, map(str, ticks))
+        axes.set_xticks(ticks, map(str, ticks), rotation=45 if len(ticks) > 8 else 0)
         axes.set(xlabel=f"{names[along]} {along}", ylabel=label, ylim=(0, None))
         axes.grid(alpha=0.3)
     gain.legend(*latency.get_legend_handles_labels(), fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
