@@ -75,7 +75,7 @@ parameters:
 -   id: buffer_frames
     label: Buffer (Frames)
     dtype: int
-    default: '1024'
+    default: '2048'
     hide: part
 
 inputs:

@@ -27,7 +27,7 @@ PINNED = {
     "sdpolar_encoder_bb": ("code=code len_tag_key=packet_len packed=False", "byte", "byte"),
     "sdpolar_decoder_fb": (
         DECODER
-        + " len_tag_key=packet_len packed=False on_failure=drop find_boundary=None buffer_frames=1024",
+        + " len_tag_key=packet_len packed=False on_failure=drop find_boundary=None buffer_frames=2048",
         "float",
         "byte byte",
     ),

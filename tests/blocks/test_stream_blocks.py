@@ -171,6 +171,18 @@ def test_a_lone_frame_comes_out_while_the_stream_stays_open(code, key):
     assert sink.data() == bits.tolist()
 
 
+@pytest.mark.parametrize("buffer_frames", [1, 300, 2048])
+def test_packets_that_straddle_batches(buffer_frames):
+    counts = np.random.default_rng(0).integers(1, 40, 400)
+    bits, tags = random_bits(counts.sum(), 32), length_tags(counts * 128)
+    marks = [(at, "mark", i) for i, (at, _, _) in enumerate(tags)]
+    decoder = sdpolar.decoder_fb(SHORT, buffer_frames=buffer_frames)
+    out = run(decoder, soft_of(SHORT, bits), tags + marks[::7])
+    assert np.array_equal(out.items, bits.ravel()) and decoder.faults() == {}
+    assert out.tagged(KEY) == [(at // 4, length // 4) for at, _, length in tags]
+    assert out.tagged("mark") == [(at // 4, i) for at, _, i in marks[::7]]
+
+
 def test_a_packet_larger_than_every_buffer():
     bits = random_bits(600, 480)
     coded = run(sdpolar.encoder_bb(PAPER), bits, length_tags([bits.size]))

@@ -19,6 +19,7 @@ from .tagged import TaggedInput
 
 #: `buffer_frames` asks for no more soft values than this.
 MAX_BUFFER_ITEMS = 1 << 22
+_DEFAULT_BUFFER_ITEMS = 1 << 14
 
 
 class decoder_fb(StreamBlock, Decoding):
@@ -51,7 +52,7 @@ class decoder_fb(StreamBlock, Decoding):
         *,
         either_sign: bool = False,
         find_boundary: bool | None = None,
-        buffer_frames: int = 1024,
+        buffer_frames: int = 2048,
         **decoder_options: Any,
     ) -> None:
         super().__init__("sdpolar_decoder_fb", [np.float32], [np.uint8, STATUS_ITEM], required=1)
@@ -83,7 +84,9 @@ class decoder_fb(StreamBlock, Decoding):
         items = min(frames * frame, MAX_BUFFER_ITEMS)
         # A block's only say in its input buffer: that holds the input of two outputs, by this rate. The
         # scheduler has no other use for the rate, since the tags are moved here.
-        self.set_relative_rate(1, max(1, items // 2))
+        self.set_relative_rate(1, items // 2 + 1)
+        # The scheduler wakes the block upstream only between calls, so each leaves it half the buffer.
+        self._batch_items = max(items // 2, _DEFAULT_BUFFER_ITEMS)
         payload_items = 1 + int(items * min(1, self.code.rate)) // (8 if packed else 1)
         self.set_min_output_buffer(0, payload_items)
         self.set_min_output_buffer(1, 2 * min(frames, 1 + items // frame, 1 << 14))
@@ -103,12 +106,12 @@ class decoder_fb(StreamBlock, Decoding):
 
     def take(self, items: np.ndarray) -> None:
         if self.len_tag_key:
-            packets = self._tagged.read(items, items.size)
+            packets = self._tagged.read(items, self._batch_items, items.size)
             if packets.lengths.size:
                 self._send(packets, self._receiver.decode(packets))
-            self._tags.forget(self.nitems_read(0) - self._tagged.held)
+            self._tags.forget(self.position - self._tagged.held)
         else:
-            self._take_untagged(items)
+            self._take_untagged(items[: self._batch_items])
 
     def _take_untagged(self, items: np.ndarray) -> None:
         finder, length = self._finder, self._receiver.unit

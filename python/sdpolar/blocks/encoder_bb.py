@@ -43,10 +43,10 @@ class encoder_bb(StreamBlock):
         self._untagged = np.empty(0, np.uint8)
 
     def take(self, items: np.ndarray) -> None:
-        items = items[: self._max_items]
         if self.len_tag_key:
-            self._send(self._tagged.read(items, self._max_packets))
+            self._send(self._tagged.read(items, self._max_items, self._max_packets))
         else:
+            items = items[: self._max_items]
             self._untagged = np.concatenate([self._untagged, items])
             self.accept(items.size)
             self._send_untagged(self._untagged.size - self._untagged.size % self._transmitter.frame_items)
@@ -60,11 +60,11 @@ class encoder_bb(StreamBlock):
 
     def _send_untagged(self, count: int) -> None:
         if count:
-            packet = Packets.single(self._untagged[:count], self.nitems_read(0) - self._untagged.size)
+            packet = Packets.single(self._untagged[:count], self.position - self._untagged.size)
             self._untagged = self._untagged[count:]
             self._send(packet)
 
     def _send(self, packets: Packets) -> None:
         if packets.lengths.size:
             self.emit(packets, self._transmitter.encode(packets), self._transmitter.frame_items)
-        self._tags.forget(self.nitems_read(0) - self._tagged.held - self._untagged.size)
+        self._tags.forget(self.position - self._tagged.held - self._untagged.size)

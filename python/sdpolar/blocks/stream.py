@@ -35,6 +35,8 @@ class StreamBlock(Block):
     """
 
     len_tag_key: str
+    #: The offset of the first input item that has not been accepted.
+    position: int
 
     def start(self) -> bool:
         # Both start() and unlock() empty the flowgraph's buffers and count items from zero again.
@@ -48,7 +50,7 @@ class StreamBlock(Block):
         raise NotImplementedError
 
     def take(self, items: np.ndarray) -> None:
-        """Handles one or more of `items`, and calls `accept` before it emits anything from them."""
+        """Handles one or more of `items`, and calls `accept` once, before it emits anything from them."""
         raise NotImplementedError
 
     def unfinished(self) -> bool:
@@ -64,14 +66,16 @@ class StreamBlock(Block):
 
     def general_work(self, input_items: Sequence[np.ndarray], output_items: Sequence[np.ndarray]) -> int:
         if not self._waiting():
-            items, position = input_items[0], self.nitems_read(0)
+            items = input_items[0]
+            self.position = start = self.nitems_read(0)
             with self.surviving():
                 if items.size:
                     self.take(items)
                 elif self.unfinished():
                     self.finish()
-            if self.nitems_read(0) == position and items.size:  # an error, which must not repeat for ever
-                self.consume(0, items.size)
+            # Not sooner, for the block upstream overwrites what is consumed. If nothing was accepted there
+            # was an error, which must not repeat for ever.
+            self.consume(0, self.position - start or items.size)
         for outlet in self._outlets:
             outlet.flush()
         return int(gr.WORK_CALLED_PRODUCE)
@@ -79,10 +83,11 @@ class StreamBlock(Block):
     def _waiting(self) -> bool:
         return any(outlet.waiting.size for outlet in self._outlets)
 
-    def accept(self, count: int) -> None:
-        """Consumes input, and keeps its tags for `emit`. The block upstream may overwrite it at once."""
-        self._tags.collect(self.gateway, count)
-        self.consume(0, count)
+    def accept(self, count: int, with_tags: bool = True) -> None:
+        """Says how much of its input `take` has used, and keeps the tags on that for `emit`."""
+        if with_tags:
+            self._tags.collect(self.gateway, count)
+        self.position += count
 
     def emit(self, source: Packets, packets: Converted, frame_items: int) -> Integers:
         """Queues packets with their tags, and returns the output offset of each.

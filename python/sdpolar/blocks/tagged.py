@@ -4,7 +4,7 @@
 import numpy as np
 
 from .. import _glue
-from .packets import Packets
+from .packets import Integers, Packets, joined
 from .stream import StreamBlock
 
 _FAULTS = {
@@ -23,29 +23,44 @@ class TaggedInput:
     def __init__(self, block: StreamBlock, dtype: type, unit: int, max_items: int) -> None:
         self._block = block
         self._limits = {"unit": unit, "max_items": max_items}
-        self._store: np.ndarray = np.empty(0, dtype)
-        self._reader = _glue.PacketReader(block.len_tag_key, self._store.itemsize, unit, max_items)
-        self._complete = 0  # the items in the store before the unfinished packet
+        self._reader = _glue.PacketReader(block.len_tag_key, unit, max_items)
+        self._store: np.ndarray = np.empty(0, dtype)  # starts with the unfinished packet
 
     @property
     def held(self) -> int:
         """The items of the unfinished packet."""
         return self._reader.held
 
-    def read(self, items: np.ndarray, max_packets: int) -> Packets:
-        """Accepts input until `max_packets` are complete. They are valid until the next call."""
-        unfinished = self._store[self._complete :][: self.held]
-        grow = self._store.size < unfinished.size + items.size
-        if grow:
-            self._store = np.empty(2 * unfinished.size + items.size, self._store.dtype)
-        if grow or self._complete:
-            self._store[: unfinished.size] = unfinished
-        count, *table = self._reader.read(self._block.gateway, items, self._store, max_packets)
-        offsets, lengths = (np.frombuffer(column, np.int64) for column in table)
-        self._complete = int(lengths.sum())
-        self._block.accept(count)
+    def read(self, items: np.ndarray, max_items: int, max_packets: int) -> Packets:
+        """Accepts input up to either limit. The packets that it completes may be a view of `items`."""
+        block, window = self._block, min(items.size, max_items)
+        count, offset_bytes, length_bytes, other_tags = self._reader.scan(
+            block.gateway, window, max_packets, window < items.size
+        )
+        offsets, lengths = np.frombuffer(offset_bytes, np.int64), np.frombuffer(length_bytes, np.int64)
+        packets = Packets(self._gather(items, offsets - block.position, lengths), lengths, offsets)
+        self._hold(items[max(0, count - self.held) : count])
+        block.accept(count, other_tags)
         self._report()
-        return Packets(self._store[: self._complete], lengths, offsets)
+        return packets
+
+    def _gather(self, items: np.ndarray, starts: Integers, lengths: Integers) -> np.ndarray:
+        """The packets' items, end to end. The first packet may have begun before `items`."""
+        if not starts.size:
+            return items[:0]
+        ends = starts + lengths
+        gaps = np.flatnonzero(starts[1:] != ends[:-1])
+        runs = zip([starts[0], *starts[gaps + 1]], [*ends[gaps], ends[-1]], strict=True)
+        earlier = [self._store[: -starts[0]]] if starts[0] < 0 else []
+        return joined(earlier + [items[max(0, start) : end] for start, end in runs], items.dtype)
+
+    def _hold(self, newest: np.ndarray) -> None:
+        """Keeps the last items so far of the unfinished packet."""
+        held = self.held
+        earlier = held - newest.size
+        if self._store.size < held:
+            self._store = np.concatenate([self._store[:earlier], np.empty(held + newest.size, newest.dtype)])
+        self._store[earlier:held] = newest
 
     def abandon(self) -> None:
         """Reports the unfinished packet as cut short, and drops it."""

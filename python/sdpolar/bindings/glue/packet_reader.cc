@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Cuts a tagged stream into packets, and trusts none of its length tags.
+// Finds the packets of a tagged stream, and trusts none of its length tags.
 #include "glue.h"
 
 #include <pybind11/stl.h>
 
-#include <cstring>
 #include <map>
 
 namespace py = pybind11;
@@ -34,59 +33,52 @@ std::string describe(const pmt::pmt_t& value) {
 class packet_reader {
 public:
     /// A good length is a multiple of `unit`, up to `max_length`.
-    packet_reader(const std::string& key, size_t item_size, uint64_t unit, uint64_t max_length)
-        : d_key(pmt::intern(key)), d_item_size(item_size), d_unit(unit), d_max_length(max_length) {
-        if (item_size == 0 || unit == 0)
-            throw py::value_error("item_size and unit must be positive");
+    packet_reader(const std::string& key, uint64_t unit, uint64_t max_length)
+        : d_key(pmt::intern(key)), d_unit(unit), d_max_length(max_length) {
+        if (unit == 0)
+            throw py::value_error("unit must be positive");
     }
 
-    /// Reads `items`, the block's next input, until `max_packets` are complete.
+    /// Scans the block's next `count` input items, and stops once `max_packets` are complete. If
+    /// there is `more` input behind them it also stops before a packet that would not end among
+    /// them.
     ///
-    /// `store` starts with the `held()` items of an unfinished packet. Afterwards it holds the
-    /// complete packets back to back, then the unfinished one. Returns the number of items read,
-    /// and each complete packet's input offset and length as int64 arrays.
-    py::tuple read(block& block, py::handle items, py::handle store, size_t max_packets) {
-        const buffer<const uint8_t> in(raw_view(items));
-        const buffer<uint8_t> out(raw_view(store));
-        if (out.span().size() < in.span().size() + d_held * d_item_size)
-            throw py::value_error("the store is too small");
-        const uint64_t start = running(block)->nitems_read(0);
-        const uint64_t end = start + in.span().size() / d_item_size;
-        uint64_t at = start;
+    /// Returns the number of items scanned; the input offset and the length of each packet that
+    /// ends among them, as int64 arrays; and whether they may have other tags than lengths.
+    py::tuple scan(block& block, uint64_t count, size_t max_packets, bool more) {
+        const uint64_t start = running(block)->nitems_read(0), end = start + count;
+        auto tags = next_tags(block, count);
+        const bool others = std::erase_if(tags, [&](const tag_t& tag) { return tag.key != d_key; });
+        std::span<const tag_t> ahead = tags;
         std::vector<int64_t> offsets, lengths;
-        {
-            const py::gil_scoped_release unlocked;
-            auto tags = next_tags(block, end - start);
-            std::erase_if(tags, [&](const tag_t& tag) { return tag.key != d_key; });
-            std::span<const tag_t> ahead = tags;
-            uint64_t stored = d_held;
-            while (at < end && lengths.size() < max_packets) {
-                if (!ahead.empty() && ahead.front().offset == at) {
-                    stored -= d_held;
-                    abandon();
-                    open(ahead);
-                }
-                const uint64_t run = (ahead.empty() ? end : ahead.front().offset) - at;
-                if (d_length == 0) {
-                    if (!std::exchange(d_skipping, true))
-                        note("missing", at, "");
-                    at += run;
-                    continue;
-                }
-                const uint64_t count = std::min(run, d_length - d_held);
-                std::memcpy(&out.span()[stored * d_item_size],
-                            &in.span()[(at - start) * d_item_size], count * d_item_size);
-                at += count;
-                stored += count;
-                d_held += count;
-                if (d_held == d_length) {
-                    offsets.push_back(d_offset);
-                    lengths.push_back(d_length);
-                    d_held = d_length = 0;
+        uint64_t at = start;
+        while (at < end && lengths.size() < max_packets) {
+            if (!ahead.empty() && ahead.front().offset == at) {
+                abandon();
+                open(ahead);
+                if (more && !lengths.empty() && at + d_length > end) {
+                    d_length = 0;
+                    break;
                 }
             }
+            const uint64_t run = (ahead.empty() ? end : ahead.front().offset) - at;
+            if (d_length == 0) {
+                if (!std::exchange(d_skipping, true))
+                    note("missing", at, "");
+                at += run;
+                continue;
+            }
+            const uint64_t taken = std::min(run, d_length - d_held);
+            at += taken;
+            d_held += taken;
+            if (d_held == d_length) {
+                offsets.push_back(d_offset);
+                lengths.push_back(d_length);
+                d_held = d_length = 0;
+            }
         }
-        return py::make_tuple(at - start, to_bytes<int64_t>(offsets), to_bytes<int64_t>(lengths));
+        return py::make_tuple(at - start, to_bytes<int64_t>(offsets), to_bytes<int64_t>(lengths),
+                              others);
     }
 
     /// Gives up on the unfinished packet, if there is one.
@@ -96,6 +88,7 @@ public:
         d_held = d_length = 0;
     }
 
+    /// How many items of the unfinished packet have been scanned.
     uint64_t held() const { return d_held; }
 
     /// (kind, count, offset, tag value) for the faults since the last call.
@@ -138,7 +131,6 @@ private:
     }
 
     const pmt::pmt_t d_key;
-    const size_t d_item_size;
     const uint64_t d_unit, d_max_length;
     uint64_t d_offset = 0, d_length = 0, d_held = 0; // the unfinished packet; length 0 is none
     bool d_skipping = false;                         // the items being skipped were reported
@@ -149,8 +141,8 @@ private:
 
 void bind_packet_reader(py::module_& module) {
     py::class_<packet_reader>(module, "PacketReader")
-        .def(py::init<const std::string&, size_t, uint64_t, uint64_t>())
-        .def("read", &packet_reader::read)
+        .def(py::init<const std::string&, uint64_t, uint64_t>())
+        .def("scan", &packet_reader::scan)
         .def("abandon", &packet_reader::abandon)
         .def("take_faults", &packet_reader::take_faults)
         .def_property_readonly("held", &packet_reader::held);
