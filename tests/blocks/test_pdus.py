@@ -5,6 +5,7 @@ import pmt
 import pytest
 from flowgraphs import SHORT, pdu, random_bits, soft_of
 from gnuradio import blocks, gr, sdpolar
+from gnuradio import pdu as pdu_blocks
 
 
 def exchange(block, sent, sidecar=None, cycles=None):
@@ -112,3 +113,22 @@ def test_a_packet_past_the_limit_is_refused():
     encoder = sdpolar.pdu_encoder(sdpolar.PacketCode())
     assert exchange(encoder, [pdu(np.zeros(65536, np.uint8))])["out"] == []
     assert encoder.faults() == {"too_long": 1}
+
+
+def test_a_finite_stream_of_pdus_runs_to_its_end():
+    graph, decoder, sidecar = gr.top_block(), sdpolar.pdu_decoder(SHORT), sdpolar.latency_sidecar()
+    to_pdus = pdu_blocks.tagged_stream_to_pdu(gr.types.float_t, fg.KEY)
+    graph.connect(fg.source_of(soft_of(SHORT, random_bits(200, 32)), fg.length_tags([128] * 200)), to_pdus)
+    graph.msg_connect(to_pdus, "pdus", decoder, "in")
+    graph.msg_connect(decoder, "status", sidecar, "status")
+    graph.start()
+    fg.finish(graph)
+    assert (decoder.frame_count(), decoder.failure_count(), sidecar.summary()["frames"]) == (200, 0, 200)
+
+
+def test_waiting_pdus_are_handled_before_the_senders_end():
+    encoder = sdpolar.pdu_encoder(SHORT)
+    for _ in range(3):
+        encoder.post(pmt.intern("in"), pdu(random_bits(4)))
+    encoder.handle_system(pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+    assert encoder.frame_count() == 3 and encoder.faults() == {}

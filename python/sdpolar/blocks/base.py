@@ -3,7 +3,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, ClassVar
 
@@ -73,6 +73,24 @@ class Block(gr.basic_block):
             yield
         except Exception as error:
             self.note_fault("internal", f"data was lost to an unexpected error: {error!r}")
+
+    def listen(self, port: Any, handler: Callable[[Any], None]) -> None:
+        """Makes the block's input message port, whose `handler` must be a method of the block."""
+        self._port, self._handler = port, handler
+        self.message_port_register_in(port)
+        self.set_msg_handler(port, handler)
+        self.set_msg_handler(pmt.intern("system"), self.handle_system)
+
+    def handle_system(self, message: Any) -> None:
+        # The scheduler can see that the sender has ended before it sees the sender's last messages.
+        self.drain()
+        with self.surviving():
+            self.system_handler(message)
+
+    def drain(self) -> None:
+        """Handles the messages that are waiting."""
+        for _ in range(self.nmsgs(self._port)):
+            self._handler(self.delete_head_nowait(self._port))
 
     def has_subscribers(self, port: Any) -> bool:
         """Whether anything is connected to an output message port."""

@@ -63,9 +63,8 @@ class latency_sidecar(Block):
         self._report_interval = as_amount(report_interval, "report_interval")
         self._last_report = -math.inf
         self._outlet: Outlet | None = None
-        self.message_port_register_in(STATUS)
         self.message_port_register_out(REPORT)
-        self.set_msg_handler(STATUS, self.handle_status)
+        self.listen(STATUS, self.handle_status)
 
     def summary(self) -> dict[str, float]:
         """Counts, means and maxima over all frames so far. Any thread may call it."""
@@ -78,9 +77,7 @@ class latency_sidecar(Block):
         return True
 
     def stop(self) -> bool:
-        # The scheduler can see the sender's end before its last messages.
-        while not self.empty_p(STATUS):
-            self.handle_status(self.delete_head_nowait(STATUS))
+        self.drain()
         if self._csv:
             with self._writing():
                 self._csv.begin()

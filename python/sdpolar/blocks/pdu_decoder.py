@@ -44,10 +44,9 @@ class pdu_decoder(Decoding):
         options = {"list_size": list_size, "symbol_size": symbol_size, "q": q, **decoder_options}
         self._receiver = Receiver(self, code, self.packed, either_sign, options)
         self._offset = 0
-        self.message_port_register_in(IN)
         for port in (OUT, FAIL, STATUS):
             self.message_port_register_out(port)
-        self.set_msg_handler(IN, self.handle_pdu)
+        self.listen(IN, self.handle_pdu)
 
     def handle_pdu(self, message: Any) -> None:
         with self.surviving():

@@ -28,9 +28,8 @@ class pdu_encoder(Block):
         super().__init__("sdpolar_pdu_encoder")
         self.code, self.packed = as_pdu_format(code, packed)
         self._transmitter = Transmitter(self, code, self.packed)
-        self.message_port_register_in(IN)
         self.message_port_register_out(OUT)
-        self.set_msg_handler(IN, self.handle_pdu)
+        self.listen(IN, self.handle_pdu)
 
     def frame_count(self) -> int:
         """How many frames have been encoded."""
