@@ -126,6 +126,7 @@ documentation: |-
     Length Tag Key: leave it empty for an untagged stream of back-to-back frames. After a bad length tag the block logs the cause and picks up at the next good one.
     On Failure: drop a packet in which any frame failed, or keep it. Then every packet has a crc_ok tag, and every failed frame a failed_frame tag.
     Find Frame Boundary: on an untagged stream, searches for frames that pass the CRC, at the start and after a slip.
+    Buffer: large buffers are faster, and no frame waits for one to fill. Lower it if data queues up here, in front of a slow block.
 
     The status output has a record for every frame. Connect it to an SD Polar Latency Sidecar.
     A Function Probe can read frame_count, failure_count, frame_error_rate and fault_count.

@@ -19,6 +19,11 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: [Bits, Packed Bytes]
+-   id: buffer_frames
+    label: Buffer (Frames)
+    dtype: int
+    default: '512'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -32,11 +37,12 @@ asserts:
 - ${ hasattr(code, 'coded_length') or hasattr(code, 'for_payload') }
 - ${ not packed or getattr(code, 'k', 0) % 8 == 0 }
 - ${ len_tag_key != '' or not hasattr(code, 'for_payload') }
+- ${ buffer_frames >= 1 }
 
 templates:
     imports: from gnuradio import sdpolar
     make: |-
-        sdpolar.encoder_bb(${code}, len_tag_key=${len_tag_key}, packed=${packed})
+        sdpolar.encoder_bb(${code}, len_tag_key=${len_tag_key}, packed=${packed}, buffer_frames=${buffer_frames})
 
 documentation: |-
     Adds a CRC and a polar code. The output is coded bits, one to an item.
@@ -44,5 +50,6 @@ documentation: |-
     Code: the ID of an SD Polar Code, Packet Code or 5G NR variable. With a fixed code, a packet becomes as many codewords as it needs, and zeros fill the last.
     Length Tag Key: leave it empty for an untagged stream of back-to-back frames. Length tags are rewritten, and other tags move to the start of their frame.
     Payload: one bit to an item, or bytes with the most significant bit first. Bytes need a k that is a multiple of 8.
+    Buffer: large buffers are faster, and no frame waits for one to fill. Lower it if data queues up here, in front of a radio or a throttle.
 
 file_format: 1

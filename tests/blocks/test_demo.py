@@ -44,7 +44,8 @@ def test_any_file_arrives_with_any_code(size, flags, tmp_path, capfd):
         main(["demo", str(tmp_path / "in"), "-o", str(tmp_path / "out"), "--ebn0", "30", *flags.split()]) == 0
     )
     assert (tmp_path / "out").read_bytes() == data
-    assert "0 lost, 0 corrected" in capfd.readouterr().out
+    out = capfd.readouterr().out
+    assert "0 lost, 0 corrected" in out and ":warning:" not in out
 
 
 def test_losses_are_counted_and_set_the_status(capfd):
@@ -62,6 +63,7 @@ def test_losses_are_counted_and_set_the_status(capfd):
         ("missing", "No such file"),
         (".", "directory"),
         ("empty", "is empty"),
+        ("huge", "256 MiB"),
         ("full -o full", "would replace"),
         ("--ebn0 nan", "out of range"),
         ("-k 2000", "does not fit"),
@@ -72,6 +74,8 @@ def test_losses_are_counted_and_set_the_status(capfd):
 def test_bad_input_is_named(arguments, words, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "empty").touch()
+    with open("huge", "wb") as sparse:
+        sparse.truncate(1 << 30)
     (tmp_path / "full").write_text("text")
     assert main(["demo", *arguments.split()]) == 2
     assert words in capfd.readouterr().err

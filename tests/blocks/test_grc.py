@@ -24,7 +24,7 @@ PINNED = {
         "",
     ),
     "sdpolar_packet_code": ("rate=1/2 interleave=True", "", ""),
-    "sdpolar_encoder_bb": ("code=code len_tag_key=packet_len packed=False", "byte", "byte"),
+    "sdpolar_encoder_bb": ("code=code len_tag_key=packet_len packed=False buffer_frames=512", "byte", "byte"),
     "sdpolar_decoder_fb": (
         DECODER
         + " len_tag_key=packet_len packed=False on_failure=drop find_boundary=None buffer_frames=2048",

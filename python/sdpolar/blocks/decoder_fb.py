@@ -8,18 +8,14 @@ import numpy as np
 from .. import _glue
 from ..boundary import FrameFinder, confirmations
 from ..code import FixedCode
-from ..code.arrays import Soft, as_integer
+from ..code.arrays import Soft
 from ..decoder import Result
 from .packets import Packets, frame_starts
-from .parameters import Code, as_code, as_flag, as_length_key
+from .parameters import Code, as_code, as_flag, as_length_key, buffer_sizes
 from .receiver import Decoding, Received, Receiver
 from .status import STATUS_ITEM
 from .stream import StreamBlock
 from .tagged import TaggedInput
-
-#: `buffer_frames` asks for no more soft values than this.
-MAX_BUFFER_ITEMS = 1 << 22
-_DEFAULT_BUFFER_ITEMS = 1 << 14
 
 
 class decoder_fb(StreamBlock, Decoding):
@@ -73,30 +69,12 @@ class decoder_fb(StreamBlock, Decoding):
             )
         self._moves = 0
         self._frame_out = code.k // (8 if packed else 1) if isinstance(code, FixedCode) else 0
-        self._ask_for_buffers(as_integer(buffer_frames, "buffer_frames", 1), packed)
+        frames, coded, payload = buffer_sizes(code, packed, buffer_frames)
+        self.ask_for_buffers(coded, [payload, min(2 * frames, 1 << 15)])
 
     def boundary_moves(self) -> int:
         """How often the search has moved the frame boundary."""
         return self._moves
-
-    def _ask_for_buffers(self, frames: int, packed: bool) -> None:
-        frame = self.code.coded_length if isinstance(self.code, FixedCode) else 1024
-        items = min(frames * frame, MAX_BUFFER_ITEMS)
-        # A block's only say in its input buffer: that holds the input of two outputs, by this rate. The
-        # scheduler has no other use for the rate, since the tags are moved here.
-        self.set_relative_rate(1, items // 2 + 1)
-        # The scheduler wakes the block upstream only between calls, so each leaves it half the buffer.
-        self._batch_items = max(items // 2, _DEFAULT_BUFFER_ITEMS)
-        payload_items = 1 + int(items * min(1, self.code.rate)) // (8 if packed else 1)
-        self.set_min_output_buffer(0, payload_items)
-        self.set_min_output_buffer(1, 2 * min(frames, 1 + items // frame, 1 << 14))
-
-    def stop(self) -> bool:
-        # The scheduler records each buffer's size as its maximum, and then ignores the minimum.
-        for port in range(len(self._outlets)):
-            if self.max_output_buffer(port) >= self.min_output_buffer(port):
-                self.set_max_output_buffer(port, -1)
-        return True
 
     def restart(self) -> None:
         receiver = self._receiver
@@ -106,12 +84,12 @@ class decoder_fb(StreamBlock, Decoding):
 
     def take(self, items: np.ndarray) -> None:
         if self.len_tag_key:
-            packets = self._tagged.read(items, self._batch_items, items.size)
+            packets = self._tagged.read(items, self.batch_items, items.size)
             if packets.lengths.size:
                 self._send(packets, self._receiver.decode(packets))
             self._tags.forget(self.position - self._tagged.held)
         else:
-            self._take_untagged(items[: self._batch_items])
+            self._take_untagged(items[: self.batch_items])
 
     def _take_untagged(self, items: np.ndarray) -> None:
         finder, length = self._finder, self._receiver.unit

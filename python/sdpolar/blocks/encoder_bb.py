@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The stream encoder."""
 
+import math
+
 import numpy as np
 
 from ..code import FixedCode
 from .packets import Packets
-from .parameters import Code, as_code, as_flag, as_length_key
+from .parameters import Code, as_code, as_flag, as_length_key, buffer_sizes
 from .stream import StreamBlock
 from .tagged import TaggedInput
 from .transmitter import Transmitter
@@ -22,16 +24,21 @@ class encoder_bb(StreamBlock):
             many codewords as it needs, and zeros fill the last.
         len_tag_key: the key of the length tags, or "" for an untagged stream.
         packed: the input is bytes, MSB first, not one bit to an item.
+        buffer_frames: the frames that each buffer holds. Large batches are faster, and no frame ever
+            waits for one to fill.
     """
 
-    def __init__(self, code: Code, len_tag_key: str = "packet_len", packed: bool = False) -> None:
+    def __init__(
+        self, code: Code, len_tag_key: str = "packet_len", packed: bool = False, *, buffer_frames: int = 512
+    ) -> None:
         super().__init__("sdpolar_encoder_bb", [np.uint8], [np.uint8], required=1)
         packed = as_flag(packed, "packed")
         self.code = as_code(code, packed)
         self.len_tag_key = as_length_key(len_tag_key, code)
         self._transmitter = Transmitter(self, code, packed)
-        self.set_relative_rate((8 if packed else 1) / code.rate)
-        self._max_items = max(1, int(_BATCH_BITS / self.relative_rate()))
+        _, coded, payload = buffer_sizes(code, packed, buffer_frames)
+        self.ask_for_buffers(payload, [coded])
+        self._max_items = min(self.batch_items, math.ceil(_BATCH_BITS * code.rate / (8 if packed else 1)))
         self._max_packets = 1 + _BATCH_BITS // (code.coded_length if isinstance(code, FixedCode) else 64)
 
     def frame_count(self) -> int:

@@ -54,7 +54,7 @@ def send(
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "sent").write_bytes(padded)
-        sizes = {"bits": frame.k, "status": FRAME_STATUS.itemsize, "flips": gr.sizeof_float}
+        sizes = {"bits": 1, "status": FRAME_STATUS.itemsize, "flips": gr.sizeof_float}
         sinks = {file: blocks.file_sink(size, str(folder / file)) for file, size in sizes.items()}
         encoder, noisy, differs = encoder_bb(code), blocks.add_ff(), blocks.xor_bb()
         graph = gr.top_block("sdpolar link")
@@ -68,7 +68,6 @@ def send(
             digital.chunks_to_symbols_bf([-1.0, 1.0]),
             noisy,
             decoder,
-            blocks.stream_to_vector(1, frame.k),
             sinks["bits"],
         )
         # A seed of 0 would mean the time of day.

@@ -7,12 +7,15 @@ from numbers import Real
 import numpy as np
 
 from ..code import FixedCode
+from ..code.arrays import as_integer
 from ..packet import PacketCode
 
 Code = FixedCode | PacketCode
 
 #: The most coded bits in one packet of a fixed code.
 MAX_PACKET_BITS = 1 << 24
+#: The most coded bits that `buffer_frames` asks room for.
+MAX_BUFFER_BITS = 1 << 22
 
 
 def as_code(code: object, packed: bool = False) -> Code:
@@ -58,3 +61,10 @@ def as_pdu_format(code: object, packed: object) -> tuple[Code, bool]:
         packed = not (isinstance(code, FixedCode) and code.k % 8)
     in_bytes = as_flag(packed, "packed")
     return as_code(code, in_bytes), in_bytes
+
+
+def buffer_sizes(code: Code, packed: bool, buffer_frames: object) -> tuple[int, int, int]:
+    """The frames, coded bits and payload items to make room for. A packet counts as 1024 coded bits."""
+    frame = code.coded_length if isinstance(code, FixedCode) else 1024
+    coded = min(as_integer(buffer_frames, "buffer_frames", 1) * frame, MAX_BUFFER_BITS)
+    return -(-coded // frame), coded, math.ceil(coded * code.rate / (8 if packed else 1))

@@ -10,6 +10,8 @@ from .. import _glue
 from .base import Block
 from .packets import Converted, Integers, Packets, starts_of
 
+_LEAST_BATCH = 1 << 14
+
 
 class Outlet:
     """An output port, and the items that wait for room on it."""
@@ -37,6 +39,23 @@ class StreamBlock(Block):
     len_tag_key: str
     #: The offset of the first input item that has not been accepted.
     position: int
+
+    def ask_for_buffers(self, input_items: int, output_items: list[int]) -> None:
+        """Enlarges the buffers: each call costs as much as decoding a hundred frames or more."""
+        # A block's only say in its input buffer: that holds the input of two outputs, by this rate. The
+        # scheduler has no other use for the rate, since the tags are moved here.
+        self.set_relative_rate(1, input_items // 2 + 1)
+        # The scheduler wakes the block upstream only between calls, so each leaves it half the buffer.
+        self.batch_items = max(input_items // 2, _LEAST_BATCH)
+        for port, items in enumerate(output_items):
+            self.set_min_output_buffer(port, items)
+
+    def stop(self) -> bool:
+        # The scheduler records each buffer's size as its maximum, and next time ignores the minimum.
+        for port in range(len(self._outlets)):
+            if self.max_output_buffer(port) >= self.min_output_buffer(port):
+                self.set_max_output_buffer(port, -1)
+        return True
 
     def start(self) -> bool:
         # Both start() and unlock() empty the flowgraph's buffers and count items from zero again.

@@ -17,7 +17,7 @@ from ..hardware import Hardware
 from .options import add_code_arguments, add_decoder_arguments, code_from, decoder_options
 
 DEFAULT_FILE = Path(__file__).with_name("demo.txt")
-MAX_FILE = 1 << 30
+MAX_FILE = 1 << 28
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +47,8 @@ def run(args: argparse.Namespace) -> int:
     path = DEFAULT_FILE if args.file is None else args.file
     if args.output and Path(args.output).exists() and Path(args.output).samefile(path):
         raise ValueError(f"--output would replace {path}, the file to send; name another")
+    if Path(path).stat().st_size > MAX_FILE:
+        raise ValueError(f"{path} is too large for the demo: the limit is {MAX_FILE >> 20} MiB")
     data = read_bytes(path, MAX_FILE, "the demo")
     if not data:
         raise ValueError(f"{path} is empty, so there is nothing to send")
