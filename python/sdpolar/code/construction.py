@@ -79,6 +79,17 @@ class GaussianApproximation(Construction):
         if not -60 <= self.esn0_db <= 60:
             raise ValueError(f"esn0_db={self.esn0_db} is out of range; use -60 to 60 dB")
 
+    @classmethod
+    def for_weakest(cls, n: int, unfrozen: int, mean_llr: float) -> "GaussianApproximation":
+        """At the SNR, rounded up to 1/8 dB, that gives the weakest of `unfrozen` positions this mean LLR."""
+        frozen = as_length(n) - as_integer(unfrozen, "unfrozen", 1, n)
+        low, high = -384, 128
+        while high - low > 1:
+            middle = (low + high) // 2
+            weak = np.count_nonzero(cls(middle / 8).mean_llrs(n) < mean_llr)
+            low, high = (middle, high) if weak > frozen else (low, middle)
+        return cls(high / 8)
+
     def rank(self, n: int) -> Order:
         mantissa, exponent = self._means(n)
         return np.lexsort((mantissa, exponent)).astype(np.int64)
@@ -118,22 +129,14 @@ class NrSequence(Construction):
 
 
 @lru_cache(maxsize=4096)
-def default_construction(n: int, unfrozen: int) -> GaussianApproximation:
+def default_construction(n: int, unfrozen: int) -> Construction:
     """What `PolarCode` uses for `unfrozen` payload and CRC bits in `n`. It is part of the on-air format.
 
-    This is the Gaussian approximation at the lowest SNR, in steps of 1/8 dB, at which the weakest
-    unfrozen position has a mean LLR of `_WEAKEST_MEAN`.
+    The 5G sequence as far as it reaches, and beyond it the Gaussian approximation at an SNR that
+    suits the rate. benchmarks/constructions.py measures it against the others.
     """
-    frozen = as_length(n) - as_integer(unfrozen, "unfrozen", 1, n)
-    low, high = -384, 128
-    while high - low > 1:
-        middle = (low + high) // 2
-        weak = np.count_nonzero(GaussianApproximation(middle / 8).mean_llrs(n) < _WEAKEST_MEAN)
-        low, high = (middle, high) if weak > frozen else (low, middle)
-    return GaussianApproximation(high / 8)
-
-
-_WEAKEST_MEAN = 24.0
+    as_integer(unfrozen, "unfrozen", 1, as_length(n))
+    return NrSequence() if n <= 1024 else GaussianApproximation.for_weakest(n, unfrozen, 24)
 
 
 def as_construction(construction: Construction | str | None) -> Construction | None:

@@ -148,7 +148,12 @@ def _frozen_word(frozen: ArrayLike, values: ArrayLike | None, n: int) -> Bits:
     if values is not None:
         positions = np.asarray(sorted(frozen) if isinstance(frozen, set | frozenset) else frozen, np.intp)
         bits = np.asarray(values)
-        if bits.ndim != 1 or bits.size > positions.size or not np.isin(bits, (0, 1)).all():
+        if (
+            bits.ndim != 1
+            or bits.size > positions.size
+            or bits.dtype.kind not in "buif"
+            or not np.isin(bits, (0, 1)).all()
+        ):
             raise ValueError(f"frozen_values must be a flat list of up to {positions.size} bits, each 0 or 1")
         u[positions[: bits.size]] = bits
     return u
