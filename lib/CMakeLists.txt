@@ -34,6 +34,10 @@ add_library(sdpolar_core STATIC
 target_include_directories(sdpolar_core PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(sdpolar_core PRIVATE sdpolar_vector Threads::Threads)
 
+add_library(sdpolar_sim STATIC sim/channel.cc sim/link.cc)
+target_include_directories(sdpolar_sim PUBLIC .)
+target_link_libraries(sdpolar_sim PUBLIC sdpolar_core PRIVATE sdpolar_vector)
+
 set(precisions float32 int16 int8)
 set(value_types float int16_t int8_t)
 foreach(name type IN ZIP_LISTS precisions value_types)

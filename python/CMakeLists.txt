@@ -16,8 +16,8 @@ file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/command/sdpolar "${command}")
 file(COPY ${CMAKE_CURRENT_BINARY_DIR}/command/sdpolar DESTINATION ${PROJECT_BINARY_DIR}/bin
      FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 
-pybind11_add_module(_core NO_EXTRAS sdpolar/bindings/core.cc)
-target_link_libraries(_core PRIVATE sdpolar_core)
+pybind11_add_module(_core NO_EXTRAS sdpolar/bindings/core.cc sdpolar/bindings/sim.cc)
+target_link_libraries(_core PRIVATE sdpolar_core sdpolar_sim)
 set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 
 if(Gnuradio_FOUND)

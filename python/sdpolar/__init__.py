@@ -7,7 +7,7 @@ Bits are uint8, one to an element. Soft values are floats: positive means 1, at 
 import importlib
 from typing import Any
 
-from . import nr, reference
+from . import nr, reference, sim
 from .code import (
     Bhattacharyya,
     Construction,
@@ -17,10 +17,12 @@ from .code import (
     PolarCode,
     PolarizationWeight,
     default_construction,
+    read_frozen,
 )
 from .decoder import Decoder, Result, instruction_sets
 from .hardware import Hardware
 from .packet import PacketCode
+from .sim import simulate
 
 __version__ = "1.0.0"
 
@@ -39,7 +41,10 @@ __all__ = [
     "default_construction",
     "instruction_sets",
     "nr",
+    "read_frozen",
     "reference",
+    "sim",
+    "simulate",
 ]
 
 # Imported on first use, and left out of __all__, so that the rest works without GNU Radio.

@@ -47,3 +47,23 @@ class Decoder:
         mask: int,
         syndromes: np.ndarray | None,
     ) -> bool: ...
+
+class Channel:
+    def __init__(self, medium: str, bits_per_symbol: int, level: float, instruction_set: str, /) -> None: ...
+    def transmit(self, key: int, batch: int, bits: np.ndarray, soft: np.ndarray, /) -> None: ...
+
+class Link:
+    def __init__(
+        self,
+        segment: Code,
+        decoders: list[Decoder],
+        *,
+        codewords: int,
+        filler: int,
+        air_length: int,
+        places: np.ndarray,
+        batch_frames: int,
+    ) -> None: ...
+    def run(
+        self, channel: Channel, key: int, first_batch: int, frames: int, tallies: np.ndarray, /
+    ) -> None: ...

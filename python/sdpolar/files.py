@@ -22,11 +22,13 @@ def atomic_write(path: FilePath, mode: str = "w") -> Iterator[IO[Any]]:
         raise ValueError(f'mode must be "w" or "wb", not {mode!r}')
     text: dict[str, Any] = {} if mode == "wb" else {"encoding": "utf-8", "newline": ""}
     path = os.fspath(path)
-    old = os.stat(path) if os.path.exists(path) else None
-    if old is not None and (not stat.S_ISREG(old.st_mode) or path.startswith(("/dev/std", "/dev/fd/"))):
+    if is_stream(path):
         with open(path, mode.replace("w", "a"), **text) as file:
             yield file
         return
+    if os.path.isdir(path or "."):
+        raise IsADirectoryError(f"{path!r} is a folder; name a file")
+    old = os.stat(path) if os.path.exists(path) else None
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".sdpolar-{secrets.token_hex(6)}.part")
     try:
@@ -45,6 +47,12 @@ def atomic_write(path: FilePath, mode: str = "w") -> Iterator[IO[Any]]:
         with contextlib.suppress(FileNotFoundError):
             os.unlink(draft)
         raise
+
+
+def is_stream(path: FilePath) -> bool:
+    """Whether `path` is a pipe, a device or an open descriptor: something that cannot be replaced."""
+    special = os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+    return special or os.fspath(path).startswith(("/dev/std", "/dev/fd/"))
 
 
 def csv_text(value: object) -> str:

@@ -77,6 +77,10 @@ bool decode(const decoder& self, py::handle soft, py::handle payload, py::handle
 
 } // namespace
 
+namespace gr::sdpolar::bindings {
+void bind_simulator(py::module_& module);
+}
+
 PYBIND11_MODULE(_core, module) {
     module.def("instruction_sets", &instruction_sets);
 
@@ -96,4 +100,6 @@ PYBIND11_MODULE(_core, module) {
             [](const decoder& self) { return precision_names[size_t(self.arithmetic())]; })
         .def_property_readonly("instruction_set", &decoder::instruction_set)
         .def_property_readonly("list_sizes", &decoder::list_sizes);
+
+    bindings::bind_simulator(module);
 }

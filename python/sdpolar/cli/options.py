@@ -5,11 +5,15 @@ import argparse
 import importlib
 from typing import Any
 
-from ..code import Bhattacharyya, PolarCode
+from ..code import Bhattacharyya, PolarCode, read_frozen
+from ..code.construction import as_length
 from ..code.crc import DEFAULT_CRC, NAMED_CRCS, as_crc
+from ..code.frozen_file import HOLDS
+from ..code.polar import count_unfrozen
 from ..decoder import LIST_SIZES, PRECISIONS, SYMBOL_SIZES
 
-_POLAR_FLAGS = ("n", "k", "crc", "construction", "frozen", "systematic", "natural_order")
+_READING_FLAGS = ("holds", "counted_from", "reversed_positions")
+_POLAR_FLAGS = ("n", "k", "crc", "construction", "frozen", *_READING_FLAGS, "systematic", "natural_order")
 
 
 def add_polar_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -23,6 +27,12 @@ def add_polar_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
     group.add_argument(
         "--construction", metavar="NAME", help="default, bhattacharyya:Z0, ga:ESN0_DB, pw or nr"
     )
+    group.add_argument(
+        "--frozen", metavar="FILE", help="frozen positions, a mask or a ranking, from any tool"
+    )
+    group.add_argument("--holds", choices=HOLDS, help="what that file lists, if it is in doubt")
+    group.add_argument("--counted-from", type=int, choices=(0, 1), help="its first position, if in doubt")
+    group.add_argument("--reversed-positions", action="store_true", help="its positions are bit-reversed")
     group.add_argument("--systematic", action="store_true", help="put the payload in the codeword")
     group.add_argument("--natural-order", action="store_true", help="do not bit-reverse the codeword")
     return group
@@ -54,12 +64,18 @@ def polar_code_from(args: argparse.Namespace) -> PolarCode:
     """The code that the flags of `add_polar_arguments` name."""
     crc = DEFAULT_CRC if args.crc is None else as_crc(args.crc)
     n = 1024 if args.n is None else args.n
-    k, construction = args.k, args.construction
-    if args.n is None and k is None:
-        k, construction = 480, construction or Bhattacharyya(0.3)
-    elif k is None:
-        k = max(n // 2 - (crc.width if crc else 0), 1)
-    return PolarCode(n, k, crc, construction, None, args.systematic, not args.natural_order)
+    k = max(n // 2 - (crc.width if crc else 0), 1) if args.k is None else args.k
+    construction, frozen = args.construction, None
+    if args.n is None and args.k is None:
+        k = 480
+        if construction is None and args.frozen is None:
+            construction = Bhattacharyya(0.3)
+    if args.frozen is not None:
+        reading = {name: getattr(args, name) for name in _READING_FLAGS}
+        frozen = read_frozen(args.frozen, n, count_unfrozen(as_length(n), k, crc), **reading)
+    elif stray := _given(args, _READING_FLAGS):
+        raise ValueError(f"{stray[0]} describes the file of --frozen, which is not given")
+    return PolarCode(n, k, crc, construction, frozen, args.systematic, not args.natural_order)
 
 
 def add_decoder_arguments(parser: argparse.ArgumentParser) -> None:
@@ -95,6 +111,13 @@ def rate(text: str) -> float:
         return float(numerator) / float(denominator if slash else 1)
     except ZeroDivisionError:
         raise ValueError(text) from None
+
+
+def count(text: str) -> int:
+    """An argparse type: a whole number, which may be written like 1e6."""
+    if not float(text).is_integer():
+        raise ValueError(text)
+    return int(float(text))
 
 
 def _given(args: argparse.Namespace, names: tuple[str, ...]) -> list[str]:

@@ -11,6 +11,7 @@ from .construction import (
 )
 from .crc import Crc
 from .fixed import BlockCode, FixedCode, Layout, SegmentedCode
+from .frozen_file import read_frozen
 from .polar import PolarCode
 
 __all__ = [
@@ -26,4 +27,5 @@ __all__ = [
     "PolarizationWeight",
     "SegmentedCode",
     "default_construction",
+    "read_frozen",
 ]

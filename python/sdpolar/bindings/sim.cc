@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The simulator's part of the core extension.
+#include "buffer.h"
+#include "sim/link.h"
+
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+using namespace py::literals;
+
+namespace gr::sdpolar::bindings {
+namespace {
+
+sim::channel make_channel(const std::string& name, unsigned bits_per_symbol, double level,
+                          const std::string& instruction_set) {
+    static const std::map<std::string, sim::medium> media = {{"awgn", sim::medium::awgn},
+                                                             {"rayleigh", sim::medium::rayleigh},
+                                                             {"bec", sim::medium::erasure},
+                                                             {"bsc", sim::medium::symmetric}};
+    if (!media.contains(name))
+        throw py::value_error("there is no channel '" + name + "'");
+    return {media.at(name), bits_per_symbol, level, instruction_set};
+}
+
+void transmit(const sim::channel& self, uint64_t key, uint64_t batch, py::handle bits,
+              py::handle soft) {
+    const buffer<const uint8_t> in(bits);
+    const buffer<float> out(soft);
+    const py::gil_scoped_release unlocked;
+    self.transmit({key, batch}, in.span(), out.span());
+}
+
+sim::link make_link(const code& segment, const std::vector<decoder>& decoders, size_t codewords,
+                    size_t filler, size_t air_length, py::handle places, size_t batch_frames) {
+    return {encoder(segment),
+            decoders,
+            {codewords, filler, air_length, to_vector<uint32_t>(places)},
+            batch_frames};
+}
+
+void run(const sim::link& self, const sim::channel& path, uint64_t key, uint64_t first_batch,
+         size_t frames, py::handle tallies) {
+    const buffer<sim::tally> out(tallies);
+    const py::gil_scoped_release unlocked;
+    self.run(path, {key, first_batch}, frames, out.span());
+}
+
+} // namespace
+
+void bind_simulator(py::module_& module) {
+    py::class_<sim::channel>(module, "Channel")
+        .def(py::init(&make_channel))
+        .def("transmit", &transmit);
+
+    py::class_<sim::link>(module, "Link")
+        .def(py::init(&make_link), "segment"_a, "decoders"_a, py::kw_only(), "codewords"_a,
+             "filler"_a, "air_length"_a, "places"_a, "batch_frames"_a)
+        .def("run", &run);
+}
+
+} // namespace gr::sdpolar::bindings

@@ -1,0 +1,220 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`read_frozen`: works out what a list of numbers means from what a polar code must look like.
+
+On every channel, a position gets more reliable when a 0 in its binary index becomes a 1, or a 1 moves
+up a place. A right reading of a file hardly ever breaks that order, and a wrong one often does.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..files import FilePath, decode_text, read_bytes
+from .arrays import as_choice, as_integer
+from .code_file import FORMAT
+from .construction import as_length
+from .number_file import NumberFile, Numbers, parse_numbers
+from .polar import PolarCode, bit_reversal
+
+HOLDS = ("frozen", "information", "worst-first", "best-first")
+MAX_BYTES = 4 << 20
+#: Designs found by simulation or search break the order in a few of their comparable pairs.
+_TOLERATED_SHARE = 0.1
+
+
+def read_frozen(
+    path: FilePath,
+    n: int,
+    unfrozen: int,
+    *,
+    holds: str | None = None,
+    counted_from: int | None = None,
+    reversed_positions: bool = False,
+) -> Numbers:
+    """The sorted frozen positions in a file, for a code with `unfrozen` payload and CRC bits in `n`.
+
+    The file is text or .npy. It lists frozen or information positions, or is a 0/1 mask, or ranks all
+    positions (as AFF3CT's and Sionna's do). If its meaning is in doubt, `ValueError` names the doubt.
+
+    Args:
+        holds: "frozen" or "information" for what a list names or a mask's ones mark; "worst-first" or
+            "best-first" for a ranking. It also admits a set that does not look like a polar code.
+        counted_from: 0 or 1, the number of the first position.
+        reversed_positions: the file numbers positions with their bits reversed.
+    """
+    n = as_length(n)
+    unfrozen = as_integer(unfrozen, "unfrozen", 1, n)
+    if holds is not None and holds not in HOLDS:
+        raise ValueError(f"holds={holds!r} is not supported; use one of {', '.join(HOLDS)}")
+    if counted_from is not None:
+        counted_from = as_choice(counted_from, "counted_from", (0, 1))
+    data = read_bytes(path, MAX_BYTES, "a frozen set")
+    if f'"{FORMAT}"' in decode_text(data):
+        return _from_code_file(path, n, unfrozen)
+    try:
+        found = list(_readings(parse_numbers(data), n, unfrozen, holds, counted_from))
+        if reversed_positions:
+            found = [reading.bit_reversed() for reading in found]
+        return np.flatnonzero(~_settle(found, stated=holds is not None).information).astype(np.int64)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    """One thing that a file may mean."""
+
+    #: Each position's rank, or 1 for information and 0 for frozen. A ranking is judged as a whole,
+    #: since a tool's arithmetic may leave its two ends in any order.
+    reliability: Numbers
+    holds: str
+    counted_from: int | None = None
+    lowest_unfrozen: int = 1
+
+    @property
+    def information(self) -> NDArray[np.bool_]:
+        return self.reliability >= self.lowest_unfrozen
+
+    @cached_property
+    def broken(self) -> int:
+        return _count_broken(self.reliability)
+
+    @property
+    def plausible(self) -> bool:
+        return self.broken <= _TOLERATED_SHARE * (self.broken + _count_broken(-self.reliability))
+
+    def bit_reversed(self) -> "_Reading":
+        return replace(self, reliability=self.reliability[bit_reversal(self.reliability.size)])
+
+    def options(self) -> str:
+        if self.counted_from is None:
+            return f'holds="{self.holds}" (--holds {self.holds})'
+        return (
+            f'holds="{self.holds}", counted_from={self.counted_from} '
+            f"(--holds {self.holds} --counted-from {self.counted_from})"
+        )
+
+
+def _settle(readings: list[_Reading], stated: bool) -> _Reading:
+    best = min(readings, key=lambda reading: reading.broken)
+    rivals = [other for other in readings if not np.array_equal(other.information, best.information)]
+    if stated and not rivals:
+        return best
+    mirrored = min((reading.bit_reversed() for reading in readings), key=lambda reading: reading.broken)
+    if not stated and mirrored.plausible and mirrored.broken < best.broken:
+        raise ValueError(
+            "its positions seem to be numbered with their bits reversed; change reversed_positions "
+            f"(--reversed-positions) if so, or pass {best.options()} to take them as they stand"
+        )
+    if best.plausible and all(other.broken > 3 * best.broken for other in rivals):
+        return best
+    doubts = []
+    if len({reading.holds for reading in readings}) > 1:
+        ranking = best.holds.endswith("first")
+        doubts.append(
+            "the best or the worst comes first" if ranking else "it gives frozen or information positions"
+        )
+    if len({reading.counted_from for reading in readings}) > 1:
+        doubts.append("it counts from 0 or from 1")
+    doubt = f", so it is unclear whether {', and whether '.join(doubts)}" if doubts else ""
+    raise ValueError(
+        f"it does not look like a polar code: at best, it prefers the less reliable position in "
+        f"{best.broken} pairs{doubt}. If the file is right, pass "
+        + " or ".join(dict.fromkeys(reading.options() for reading in readings))
+    )
+
+
+def _readings(
+    file: NumberFile, n: int, unfrozen: int, holds: str | None, base: int | None
+) -> Iterator[_Reading]:
+    numbers = file.numbers
+    if file.designed_for not in (None, n):
+        raise ValueError(f"its header says that it was designed for n={file.designed_for}, not n={n}")
+    sizes = {"frozen": n - unfrozen, "information": unfrozen}
+    needed = f"n={n} with {unfrozen} payload and CRC bits has {n - unfrozen} frozen positions"
+    if numbers.size > 2 and np.isin(numbers, (0, 1)).all():
+        fitting = [role for role, size in sizes.items() if size == numbers.sum() and holds in (None, role)]
+        if numbers.size != n or not fitting:
+            raise ValueError(f"it is a mask of {numbers.size} with {numbers.sum()} ones, but {needed}")
+        yield from (_Reading(numbers ^ (role == "frozen"), role) for role in fitting)
+        return
+
+    ranking = holds not in sizes and numbers.size >= n and numbers.size & (numbers.size - 1) == 0
+    bases = _check_positions(numbers, numbers.size if ranking else n, base)
+    if ranking:
+        yield from _rankings(numbers - bases[0], n, unfrozen, holds)
+        return
+    fitting = [role for role, size in sizes.items() if size == numbers.size and holds in (None, role)]
+    if not fitting:
+        skipped = f" (line {file.skipped_line} has words, and was skipped)" if file.skipped_line else ""
+        wanted = f'holds="{holds}" needs {sizes.get(holds, n)}' if holds else f"a ranking has {n}"
+        raise ValueError(f"it lists {numbers.size} positions{skipped}, but {needed}, and {wanted}")
+    for role in fitting:
+        for first in bases:
+            listed = np.bincount(numbers - first, minlength=n)
+            yield _Reading(listed ^ (role == "frozen"), role, first)
+
+
+def _rankings(order: Numbers, n: int, unfrozen: int, holds: str | None) -> Iterator[_Reading]:
+    def disorder(ranks: Numbers) -> int:
+        return min(_count_broken(ranks), _count_broken(-ranks))
+
+    # Some tools store each position's rank, which is the inverse of the list of positions.
+    if holds is None and 3 * disorder(order) < disorder(np.argsort(order)):
+        order = np.argsort(order)
+    ranks = np.argsort(order[order < n])
+    if holds != "best-first":
+        yield _Reading(ranks, "worst-first", lowest_unfrozen=n - unfrozen)
+    if holds != "worst-first":
+        yield _Reading(n - 1 - ranks, "best-first", lowest_unfrozen=n - unfrozen)
+
+
+def _check_positions(numbers: Numbers, n: int, base: int | None) -> list[int]:
+    """The numbers that the first position may have."""
+    values, uses = np.unique(numbers, return_counts=True)
+    if (uses > 1).any():
+        raise ValueError(f"it has duplicates: {_some(values[uses > 1])} more than once")
+    outside = {
+        first: values[(values < first) | (values >= n + first)] for first in (0, 1) if base in (None, first)
+    }
+    bases = [first for first, wrong in outside.items() if wrong.size == 0]
+    if not bases:
+        first = min(outside, key=lambda first: outside[first].size)
+        raise ValueError(
+            f"out of range: {_some(outside[first])}; counted from {first}, positions run to {n + first - 1}"
+        )
+    return bases
+
+
+def _some(values: Numbers) -> str:
+    listed = ", ".join(map(str, values[:8])) + (f" and {values.size - 8} more" if values.size > 8 else "")
+    return f"position{'s' * (values.size > 1)} {listed}"
+
+
+def _count_broken(reliability: np.ndarray) -> int:
+    worse, better = _neighbours(reliability.size)
+    return int(np.count_nonzero(reliability[worse] > reliability[better]))
+
+
+@lru_cache(maxsize=4)
+def _neighbours(n: int) -> tuple[Numbers, Numbers]:
+    """The pairs of positions that one step of the order separates: the worse, and the better."""
+    index, worse, better = np.arange(n), [], []
+    for bit in (1 << place for place in range(n.bit_length() - 1)):
+        clear = index[index & bit == 0]
+        movable = clear[clear & bit >> 1 != 0]
+        worse += [clear, movable]
+        better += [clear + bit, movable + (bit >> 1)]
+    return np.concatenate(worse), np.concatenate(better)
+
+
+def _from_code_file(path: FilePath, n: int, unfrozen: int) -> Numbers:
+    code = PolarCode.load(path)
+    if (code.n, code.frozen.size) != (n, n - unfrozen):
+        raise ValueError(
+            f"{path} has {code.n - code.frozen.size} unfrozen bits in {code.n}, not {unfrozen} in {n}"
+        )
+    return code.frozen.copy()

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The channels that a link is simulated over."""
+
+import hashlib
+import math
+import os
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from ..code.arrays import Soft, as_bits, as_integer
+
+MEDIA = ("awgn", "rayleigh", "bec", "bsc")
+BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4}
+MAX_DECIBELS = 100
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A modulator, a memoryless channel and a demapper.
+
+    Args:
+        medium: "awgn"; "rayleigh", with a new fade on each symbol, which the receiver knows; "bec",
+            the erasure channel; or "bsc", the binary symmetric channel.
+        modulation: "bpsk", or Gray-mapped "qpsk" or "16qam". "bec" and "bsc" carry plain bits.
+    """
+
+    medium: str = "awgn"
+    modulation: str = "bpsk"
+
+    def __post_init__(self) -> None:
+        if self.medium not in MEDIA:
+            raise ValueError(f"there is no channel {self.medium!r}; use one of {', '.join(MEDIA)}")
+        if self.modulation not in BITS_PER_SYMBOL:
+            raise ValueError(
+                f"there is no modulation {self.modulation!r}; use one of {', '.join(BITS_PER_SYMBOL)}"
+            )
+        if self.binary and self.modulation != "bpsk":
+            raise ValueError(f"the {self.medium} channel carries plain bits, not {self.modulation}")
+
+    @property
+    def binary(self) -> bool:
+        """Whether its level is a probability, not an SNR."""
+        return self.medium in ("bec", "bsc")
+
+    @property
+    def bits_per_symbol(self) -> int:
+        return BITS_PER_SYMBOL[self.modulation]
+
+    def esn0_over_ebn0(self, rate: float) -> float:
+        """Es/N0 less Eb/N0, in dB, at `rate` payload bits for each coded bit."""
+        return 10 * math.log10(rate * self.bits_per_symbol)
+
+    def transmit(self, bits: ArrayLike, level: float, seed: int = 0) -> Soft:
+        """Sends bits of shape (..., length), and returns soft values of that shape.
+
+        `level` is Es/N0 in dB, or the probability of an erasure or a flip. Over AWGN and fading the soft
+        values are LLRs, for 16-QAM in max-log form.
+        """
+        length = np.shape(bits)[-1] if np.ndim(bits) else 1
+        if length % self.bits_per_symbol:
+            raise ValueError(f"{length} bits are not a whole number of {self.modulation} symbols")
+        sent = as_bits(bits, length) if length else np.zeros(np.shape(bits), np.uint8)
+        if sent.max(initial=0) > 1:
+            raise ValueError(f"bits must be 0 or 1, but one is {sent.max()}")
+        soft = np.empty(sent.shape, np.float32)
+        self.native(level).transmit(random_key(as_integer(seed, "seed", 0)), 0, sent, soft)
+        return soft
+
+    def check_level(self, level: float) -> None:
+        if self.binary and not 0 <= level <= 1:
+            raise ValueError(f"a probability of {level} is out of range; use 0 to 1")
+        if not abs(level) <= MAX_DECIBELS:
+            raise ValueError(f"an SNR of {level} dB is out of range; use -{MAX_DECIBELS} to {MAX_DECIBELS}")
+
+    def native(self, level: float) -> _core.Channel:
+        self.check_level(level)
+        # Rounding hides the last-digit differences between platforms' pow.
+        linear = level if self.binary else float(np.float32(10 ** (level / 10)))
+        instruction_set = os.environ.get("SDPOLAR_INSTRUCTION_SET", "")
+        return _core.Channel(self.medium, self.bits_per_symbol, linear, instruction_set)
+
+
+def random_key(*parts: float) -> int:
+    """A 64-bit key for the generators. Different parts give unrelated noise."""
+    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:8], "little")

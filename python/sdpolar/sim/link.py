@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The unit of work: numbered batches of frames, whose counts are the same wherever they run."""
+
+import numpy as np
+
+from .. import _core
+from ..code import FixedCode
+from ..decoder import Decoder
+from .channel import Channel
+
+#: `gr::sdpolar::sim::tally`
+TALLY = np.dtype([(name, np.int64) for name in ("frame_errors", "bit_errors", "undetected", "nanoseconds")])
+
+
+class Link:
+    """A code, a channel and the decoders that all hear the same noise. Threads may share one."""
+
+    def __init__(self, code: FixedCode, decoders: list[Decoder], channel: Channel, interleave: bool) -> None:
+        self.code, self.decoders, self.channel, self.interleave = code, decoders, channel, interleave
+        segment = code.segment
+        # Enough codewords to fill the decoder's lanes, and few enough to stay in the cache.
+        # Seeded counts depend on this size, so it is part of the result format.
+        fitting = (1 << 16) >> (segment.coded_length - 1).bit_length()
+        codewords = max(fitting, min(64, (1 << 22) // segment.coded_length))
+        self.batch_frames = max(1, codewords // code.segment_count)
+
+        air_length = code.coded_length + -code.coded_length % channel.bits_per_symbol
+        places = code.split_soft(np.arange(code.coded_length, dtype=np.float32)).ravel().astype(np.uint32)
+        if interleave:
+            # RandomState's streams are frozen across NumPy releases.
+            places = np.random.RandomState(0).permutation(air_length).astype(np.uint32)[places]
+        in_order = np.array_equal(places, np.arange(air_length))
+        self._native = _core.Link(
+            segment.native,
+            [decoder._native for decoder in decoders],
+            codewords=code.segment_count,
+            filler=code.segment_count * segment.k - code.k,
+            air_length=air_length,
+            places=places[:0] if in_order else places,
+            batch_frames=self.batch_frames,
+        )
+
+    def run(self, level: float, key: int, first_batch: int, frames: int) -> np.ndarray:
+        """`TALLY` records of shape (batches, decoders). The last batch may be short."""
+        tallies = np.zeros((-(-frames // self.batch_frames), len(self.decoders)), TALLY)
+        self._native.run(self.channel.native(level), key, first_batch, frames, tallies)
+        return tallies
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Link, (self.code, self.decoders, self.channel, self.interleave)

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Results as text."""
+
+from collections.abc import Sequence
+
+from .results import AXES, Point, Results, Settings, confidence_interval
+
+
+def aligned(rows: Sequence[Sequence[object]]) -> str:
+    """Rows as lines, with each column flush right."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
+
+
+def channel_text(settings: Settings) -> str:
+    names = {"awgn": "AWGN", "rayleigh": "Rayleigh fading", "bec": "erasure", "bsc": "binary symmetric"}
+    if settings.axis == "probability":
+        return f"{names[settings.channel]} channel"
+    modulation = settings.modulation.upper().replace("16", "16-")
+    return f"{'interleaved ' * settings.interleave}{modulation} over {names[settings.channel]}"
+
+
+def fer_text(point: Point) -> str:
+    """The frame error rate, or its upper bound if there was no error."""
+    return f"{point.fer:.2e}" if point.fer else f"<{point.interval[1]:.2e}"
+
+
+def interval_text(point: Point) -> str:
+    low, high = point.interval
+    return f"{low:.2e}..{high:.2e}" if point.fer else f"below {high:.2e}"
+
+
+def results_table(results: Results) -> str:
+    settings = results.settings
+    header = [AXES[settings.axis], "frames", "errors", "FER", "95% interval", "BER", "undetected"]
+    header += ["decode us", "frames/s", "ended by"]
+    parts = [f"{settings.code}\n{channel_text(settings)}, seed {settings.seed}"]
+    for index, decoder in enumerate(settings.decoders):
+        rows = [_row(point, results.stopped_by(point.value)) for point in results.curve(index)]
+        parts.append(f"{decoder}\n{aligned([header, *rows])}")
+    return "\n\n".join(parts)
+
+
+def _row(point: Point, stopped_by: str | None) -> list[object]:
+    return [
+        f"{point.value:g}",
+        point.frames,
+        point.frame_errors,
+        fer_text(point),
+        interval_text(point),
+        # A frame's bit errors come together, so only the bound on frames bounds them.
+        f"{point.ber:.2e}" if point.ber else f"<{confidence_interval(0, point.frames)[1]:.2e}",
+        point.undetected,
+        f"{point.decode_microseconds:.2f}",
+        f"{point.frames_per_second:.0f}",
+        stopped_by or "unfinished",
+    ]

@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where batches run: on this machine's cores, or on a Dask cluster."""
+
+import os
+import pickle
+import time
+import zlib
+from concurrent import futures
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..code.arrays import as_integer
+from .link import Link
+from .results import release
+
+MAX_WORKERS = 1024
+CONNECT_SECONDS = 10
+
+#: The arguments of `Link.run`.
+Task = tuple[float, int, int, int]
+
+
+class LocalWorkers:
+    """Threads. A task holds the GIL only to start and to end."""
+
+    task_seconds = 0.1
+
+    def __init__(self, link: Link, count: int | None) -> None:
+        self._link = link
+        self._count = _usable_cores() if count is None else as_integer(count, "workers", 1, MAX_WORKERS)
+        self._pool = futures.ThreadPoolExecutor(self._count)
+
+    def count(self) -> int:
+        return self._count
+
+    def submit(self, task: Task) -> Any:
+        return self._pool.submit(self._link.run, *task)
+
+    def result(self, future: Any, timeout: float) -> np.ndarray | None:
+        """The task's tallies, or `None` if they take longer than `timeout` seconds."""
+        return future.result() if futures.wait([future], timeout).done else None
+
+    def cancel(self, future: Any) -> None:
+        future.cancel()
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+
+class ClusterWorkers:
+    """A Dask cluster. Its scheduler gives the tasks of a worker that dies to another."""
+
+    task_seconds = 0.3
+
+    def __init__(self, link: Link, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise ImportError('a scheduler needs Dask: pip install "dask[distributed]"') from None
+        self._address = address
+        self._link = zlib.compress(pickle.dumps(link))
+        try:
+            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except OSError as error:
+            raise ConnectionError(f"no Dask scheduler answers at {address}: {error}") from None
+        self._count, self._counted = 0, -np.inf
+
+    def count(self) -> int:
+        if time.monotonic() - self._counted > 1:
+            self._check_connection()
+            self._count, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        return self._count
+
+    def submit(self, task: Task) -> Any:
+        self._check_connection()
+        return self._client.submit(_remote_entry(), __name__, release(), self._link, task, pure=False)
+
+    def result(self, future: Any, timeout: float) -> np.ndarray | None:
+        import distributed
+
+        try:
+            return np.asarray(future.result(timeout))
+        except distributed.TimeoutError:
+            return None
+        except (futures.CancelledError, distributed.KilledWorker) as error:
+            raise ConnectionError(f"the Dask cluster at {self._address} gave up: {error}") from None
+
+    def cancel(self, future: Any) -> None:
+        # Unlike `cancel`, this waits for no answer from a scheduler that may be gone.
+        future.release()
+
+    def close(self) -> None:
+        self._client.close(timeout=CONNECT_SECONDS)
+
+    def _check_connection(self) -> None:
+        if self._client.status != "running":
+            raise ConnectionError(f"the connection to the Dask scheduler at {self._address} was lost")
+
+
+Workers = LocalWorkers | ClusterWorkers
+
+
+def run_pickled(version: str, link: bytes, task: Task) -> np.ndarray:
+    """A task on a cluster's worker."""
+    if version != release():
+        raise ImportError(f"a Dask worker has sdpolar {release()}; install {version} on every worker")
+    return _unpickled(link).run(*task)
+
+
+def _remote_entry() -> Any:
+    """A local function travels by value, so the scheduler can unpickle it without this package."""
+
+    def sdpolar_batches(module: str, *arguments: Any) -> Any:
+        import importlib
+
+        try:
+            found = importlib.import_module(module)
+        except ImportError as error:
+            raise ImportError(f"a Dask worker lacks sdpolar; install it on every worker ({error})") from None
+        return found.run_pickled(*arguments)
+
+    return sdpolar_batches
+
+
+@lru_cache(maxsize=4)
+def _unpickled(link: bytes) -> Link:
+    return pickle.loads(zlib.decompress(link))
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
