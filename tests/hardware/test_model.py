@@ -41,6 +41,9 @@ def test_a_design_that_outgrows_its_adders_pays_in_adders_or_in_cycles():
     fast, small = (Hardware(CODE, 32, 8, extra_adders=extra) for extra in (True, False))
     assert (fast.s_combs_per_symbol, fast.components.adders, fast.components.extra_adders) == (35, 512, 256)
     assert (small.s_combs_per_symbol, small.components.adders) == (304 * 32 // 256, 256)
+    for size, enough in ((2, 4), (4, 2 * 8), (8, 8 * 8)):
+        assert Hardware(CODE, 8, size, processing_units=enough).components.extra_adders == 0
+        assert size == 2 or Hardware(CODE, 8, size, processing_units=enough // 2).components.extra_adders
 
 
 def test_the_sorters_are_the_papers():
@@ -71,6 +74,7 @@ def test_segments_add_up():
         ({"q": 0}, ValueError, "q=0"),
         ({"channel_bits": 0}, ValueError, "channel_bits=0"),
         ({"clock_mhz": 0}, ValueError, "clock"),
+        ({"clock_mhz": 500e6}, ValueError, "megahertz"),
         ({"clock_mhz": math.nan}, ValueError, "clock"),
         ({"clock_mhz": "500"}, TypeError, "clock"),
         ({"pcms": "no"}, TypeError, "pcms"),

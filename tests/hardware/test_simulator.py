@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
-from gnuradio.sdpolar import Crc, Decoder, Hardware, PolarCode, reference
+from gnuradio.sdpolar import Crc, Decoder, Hardware, PolarCode, nr, reference
 from gnuradio.sdpolar.code import BlockCode, Layout, SegmentedCode
 from gnuradio.sdpolar.hardware import Operation, timing
 from gnuradio.sdpolar.hardware.published import paper_code
@@ -118,6 +118,18 @@ def test_segments_repetition_puncturing_scrambling_and_parity_check_bits(size):
         check_against_the_reference(chip, run)
 
 
+@pytest.mark.parametrize(
+    "code", [nr.Pbch(), nr.Pdcch(40, 108, 5), nr.Uci(19, 40), nr.Uci(400, 1200)], ids=repr
+)
+def test_nr_channels_with_spread_crcs_and_shortening(code):
+    chip = Hardware(code, list_size=8)
+    bits, soft = noisy(code, 0.6, 0)
+    run = chip.simulate(soft)
+    assert run.crc_ok and np.array_equal(run.bits, bits)
+    check_against_the_model(chip, run)
+    check_against_the_reference(chip, run)
+
+
 def test_the_quantiser_ignores_scale_and_outliers_and_keeps_levels():
     chip = Hardware(CODE)
     soft = noisy(CODE, 0.8, 0)[1]
@@ -129,6 +141,14 @@ def test_the_quantiser_ignores_scale_and_outliers_and_keeps_levels():
     assert chip.quantise(soft)[:4].tolist() == [0, 15, -15, 15]
     assert abs(chip.quantise(soft) - levels)[4:].max() <= 1
     assert chip.quantise(np.zeros((0, 1024))).shape == (0, 1024)
+
+
+@pytest.mark.parametrize(
+    ("bits", "levels"), [(3, [0, -2, 4, 6, -7]), (4, [1, -3, 7, 10, -15]), (6, [3, -13, 25, 38, -63])]
+)
+def test_the_quantisers_scale_is_pinned(bits, levels):
+    chip = Hardware(PolarCode(8, 4, crc=None), channel_bits=bits)
+    assert chip.quantise([0.1, -0.5, 1, 1.5, -3, 1, 1, 1])[:5].tolist() == levels
 
 
 def test_silence_and_a_constant_never_pass():

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A chip for a code."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -51,8 +49,8 @@ class Hardware:
             raise TypeError(f"code must be a PolarCode or another code of a fixed size, not {code!r}")
         if isinstance(clock_mhz, bool) or not isinstance(clock_mhz, int | float | np.integer | np.floating):
             raise TypeError(f"clock_mhz must be a number, not {clock_mhz!r}")
-        if not 0 < clock_mhz < math.inf:
-            raise ValueError(f"clock_mhz={clock_mhz} is no clock rate; use a finite number above 0")
+        if not 1e-6 <= clock_mhz <= 1e6:
+            raise ValueError(f"clock_mhz={clock_mhz} is no clock rate; use megahertz, from 1e-6 to 1e6")
         n = code.segment.n
         design = Design.checked(
             n, list_size, symbol_size, q, processing_units, channel_bits, pcms, extra_adders

@@ -7,8 +7,9 @@ from ..code.arrays import Soft
 from ..code.fixed import FixedCode, Layout
 from ..reference.frames import channel_log_likelihoods
 
-#: The top level, in units of a codeword's median |soft|, for Q_ch = 1, 2, 3, and more.
-FULL_SCALE = (1.0, 1.6, 2.0, 2.4)
+#: The top level, in units of a codeword's median |soft|, for Q_ch = 1, 2, 3, 4, and more. Each is near
+#: the least frame error rate of the paper's code at 2 dB. Stored traces depend on them.
+FULL_SCALE = (0.9, 1.3, 1.8, 2.2, 2.5)
 
 
 def quantise(code: FixedCode, soft: Soft, bits: int) -> Soft:
