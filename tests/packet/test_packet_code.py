@@ -204,3 +204,11 @@ def test_bad_soft_values_are_named():
         code.decode(coded)
     with pytest.warns(UserWarning, match="hard bits"):
         code.decode(coded.astype(float))
+
+
+def test_the_shortest_packet_s_crc_is_as_strong_as_its_width():
+    code, rng = PacketCode(0.5), np.random.default_rng(0)
+    bits = rng.integers(0, 2, (20000, 8), np.uint8)
+    result = code.decode(signs(code.encode(bits)) + 1.1 * rng.standard_normal((20000, 48)))
+    wrong = (result.bits != bits).any(axis=1)
+    assert wrong.sum() > 3000 and (wrong & result.crc_ok).sum() <= 5

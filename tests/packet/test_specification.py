@@ -25,7 +25,7 @@ def ceil(a, b):
 
 
 def crc(bits, width):
-    polynomial = {16: 0x1021, 24: 0xB2B117, 32: 0x1EDC6F41}[width]
+    polynomial = {16: 0x8BB7, 24: 0xB2B117, 32: 0x1EDC6F41}[width]
     register = 2**width - 1
     for bit in bits:
         register = (register << 1) % 2**width ^ polynomial * (register >> width - 1 ^ bit)
@@ -104,7 +104,7 @@ def test_the_specification_holds_for_many_segments():
 
 def test_the_specification_s_test_vectors():
     assert [key(i) for i in range(2)] == [0x514E28B7, 0x30F4C306]
-    assert np.packbits(PacketCode().encode(b"polar")).tobytes().hex() == "08df5ca2538af3df798d7ec50a28"
+    assert np.packbits(PacketCode().encode(b"polar")).tobytes().hex() == "48f7dca6410af39f3d257e850a2c"
     assert digest(PacketCode(), [1500]) == "56b0aaf4540bd859f77b896a237687aaa75ddf8ac8f503cb87534b1da9832761"
 
 
@@ -112,13 +112,13 @@ def test_the_format_never_changes():
     sizes = [*range(1, 260), 504, 505, 1500, 9000, 65535]
     digests = [digest(PacketCode(rate), sizes)[:16] for rate in (1 / 8, 1 / 3, 1 / 2, 0.777, 9 / 10)]
     assert digests == [
-        "326d1ddfc92e8caf",
-        "b09bfeb920eeea90",
-        "a3e2e8b8711ff9dd",
-        "bb23ac030bce3d5d",
-        "bdd61d47df35ee61",
+        "6cbd90b598099d9c",
+        "d4912f5d4e9be434",
+        "2bc42d07a587966a",
+        "1c43aee30f42d92e",
+        "5d1f7f8f6a9e4573",
     ]
-    assert digest(PacketCode(interleave=False), sizes)[:16] == "b98a8c71d32fe3f1"
+    assert digest(PacketCode(interleave=False), sizes)[:16] == "ffa4a8f206fe6064"
     assert PacketCode().for_payload(1500).fingerprint == "0fa1fce4ec067440"
 
 

@@ -12,7 +12,8 @@ from .keys import keys
 #: Segment codes kept, and as many decoders. No rate has more than 378 codes.
 CACHE_SIZE = 512
 
-_CRCS = {2: Crc(16, 0x1021), 3: Crc(24, 0xB2B117), 4: Crc(32, 0x1EDC6F41)}
+# Not the sparse 0x1021: it lets codewords of low weight pass, 100 times too often at some sizes.
+_CRCS = {2: Crc(16, 0x8BB7), 3: Crc(24, 0xB2B117), 4: Crc(32, 0x1EDC6F41)}
 #: Signal-to-noise ratios are integers in units of 2**-16, so every platform ranks them alike.
 _ONE = 1 << 16
 _CERTAIN = 1 << 30
