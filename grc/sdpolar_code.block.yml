@@ -46,6 +46,11 @@ parameters:
     dtype: raw
     default: 'None'
     hide: ${ 'part' if source == 'design' else 'all' }
+-   id: frozen_values
+    label: Frozen Values
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if source == 'design' else 'all' }
 -   id: systematic
     label: Systematic
     dtype: bool
@@ -60,7 +65,7 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if source == 'design' else 'all' }
-value: ${ sdpolar.PolarCode.load(path) if source == 'file' else sdpolar.PolarCode(n, k, crc, construction, frozen, systematic, bit_reversed) }
+value: ${ sdpolar.PolarCode.load(path) if source == 'file' else sdpolar.PolarCode(n, k, crc, construction, frozen, systematic, bit_reversed, frozen_values) }
 
 asserts:
 - ${ source == 'file' or (8 <= n <= 32768 and n & (n - 1) == 0) }
@@ -73,7 +78,7 @@ templates:
         % if source == 'file':
         self.${id} = ${id} = sdpolar.PolarCode.load(${path})
         % else:
-        self.${id} = ${id} = sdpolar.PolarCode(${n}, ${k}, ${crc}, ${construction}, ${frozen}, ${systematic}, ${bit_reversed})
+        self.${id} = ${id} = sdpolar.PolarCode(${n}, ${k}, ${crc}, ${construction}, ${frozen}, ${systematic}, ${bit_reversed}, ${frozen_values})
         % endif
 
 documentation: |-
@@ -84,6 +89,7 @@ documentation: |-
     CRC: choose one, or type sdpolar.Crc(width, polynomial).
     Construction: what chooses the frozen positions. Choose one, or type one with your own design point.
     Frozen Positions: a list of them, in place of a construction; or None.
+    Frozen Values: the bit at each frozen position, as in gr-fec's POLAR definitions; or None for zeros.
     Code File: from `sdpolar construct`, in place of all the above.
 
     Other blocks can use code.k, code.coded_length and code.rate.

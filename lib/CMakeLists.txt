@@ -49,3 +49,8 @@ foreach(name type IN ZIP_LISTS precisions value_types)
     target_link_libraries(sdpolar_${name} PRIVATE sdpolar_vector)
     target_sources(sdpolar_core PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
 endforeach()
+
+if(Gnuradio_FOUND)
+    add_library(sdpolar_fec STATIC fec/fec_decoder.cc fec/fec_encoder.cc)
+    target_link_libraries(sdpolar_fec PUBLIC sdpolar_core gnuradio::gnuradio-fec)
+endif()

@@ -22,11 +22,12 @@ set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 
 if(Gnuradio_FOUND)
     pybind11_add_module(_glue NO_EXTRAS
+        sdpolar/bindings/glue/fec.cc
         sdpolar/bindings/glue/messages.cc
         sdpolar/bindings/glue/module.cc
         sdpolar/bindings/glue/packet_reader.cc
         sdpolar/bindings/glue/ports.cc
         sdpolar/bindings/glue/tags.cc)
-    target_link_libraries(_glue PRIVATE gnuradio::gnuradio-runtime)
+    target_link_libraries(_glue PRIVATE sdpolar_fec gnuradio::gnuradio-runtime)
     set_target_properties(_glue PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 endif()

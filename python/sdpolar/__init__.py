@@ -52,6 +52,8 @@ _BLOCKS = (
     "FRAME_STATUS",
     "decoder_fb",
     "encoder_bb",
+    "fec_decoder",
+    "fec_encoder",
     "latency_sidecar",
     "pdu_decoder",
     "pdu_encoder",

@@ -3,6 +3,8 @@ from typing import Any
 
 import numpy as np
 
+from ._core import Code
+
 def produce(block: Any, port: int, items: np.ndarray, /) -> int: ...
 def input_ended(block: Any, /) -> bool: ...
 def in_flowgraph(block: Any, /) -> bool: ...
@@ -26,3 +28,25 @@ class PacketReader:
     ) -> tuple[int, bytes, bytes, bool]: ...
     def abandon(self) -> None: ...
     def take_faults(self) -> list[tuple[str, int, int, str]]: ...
+
+class FecEncoder:
+    frames: int
+    bad_packets: int
+    def __init__(self, code: Code, /) -> None: ...
+
+class FecDecoder:
+    frames: int
+    failures: int
+    bad_packets: int
+    def __init__(
+        self,
+        code: Code,
+        list_size: int,
+        symbol_size: int,
+        q: int,
+        precision: int,
+        adaptive: bool,
+        threads: int,
+        instruction_set: str,
+        /,
+    ) -> None: ...

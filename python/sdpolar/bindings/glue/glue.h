@@ -8,6 +8,7 @@
 
 namespace gr::sdpolar::bindings {
 
+void bind_fec(pybind11::module_& module);
 void bind_messages(pybind11::module_& module);
 void bind_packet_reader(pybind11::module_& module);
 void bind_ports(pybind11::module_& module);

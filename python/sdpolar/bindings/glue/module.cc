@@ -6,6 +6,7 @@ using namespace gr::sdpolar::bindings;
 
 PYBIND11_MODULE(_glue, module) {
     pybind11::module_::import("gnuradio.gr");
+    bind_fec(module);
     bind_messages(module);
     bind_packet_reader(module);
     bind_ports(module);

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/fec/generic_decoder.h>
+#include <gnuradio/sdpolar/decoder.h>
+
+namespace gr::sdpolar {
+
+/// A decoder for gr-fec's streaming, tagged and asynchronous blocks. Give each block its own.
+///
+/// Floats go in, positive for 1, and bits come out one to a byte. gr-fec has no way to drop or mark
+/// a frame, so one that fails its CRC comes out as the best path and is counted. A packet that ends
+/// in part of a frame has zeros for that part, and is counted and logged.
+class fec_decoder : public fec::generic_decoder {
+public:
+    using sptr = std::shared_ptr<fec_decoder>;
+
+    /// Throws std::invalid_argument for a bad code or option.
+    static sptr make(const code& description, const decoder_options& options = {});
+
+    virtual uint64_t frames() const = 0;      ///< decoded so far
+    virtual uint64_t failures() const = 0;    ///< frames that failed the CRC
+    virtual uint64_t bad_packets() const = 0; ///< that were not a whole number of frames
+
+protected:
+    using generic_decoder::generic_decoder;
+};
+
+} // namespace gr::sdpolar
