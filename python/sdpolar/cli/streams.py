@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flags, the output and the progress bar that `encode` and `decode` share."""
+
+import argparse
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterator
+from typing import IO
+
+from ..code import FixedCode
+from ..files import atomic_write
+from ..packet import PacketCode
+from .options import add_code_arguments, code_from
+
+DEFAULT_PACKET_SIZE = 1500
+
+
+def add_stream_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", nargs="?", default="-", help="a file (default: standard input)")
+    parser.add_argument("-o", "--output", default="-", metavar="FILE", help="(default: standard output)")
+    parser.add_argument(
+        "--raw", action="store_true", help="plain frames as the blocks send them, with no end mark"
+    )
+    parser.add_argument("--quiet", action="store_true", help="report only what went wrong")
+    add_code_arguments(parser)
+    group = parser.add_argument_group("packets", "With --packet-rate.")
+    group.add_argument(
+        "--packet-size", type=int, metavar="BYTES", help=f"of each packet (default: {DEFAULT_PACKET_SIZE})"
+    )
+    group.add_argument("--no-interleave", action="store_true", help="send the bits in order")
+
+
+def frame_code(args: argparse.Namespace) -> FixedCode:
+    """The code of each frame. A file has no length tags, so its packets are all of one size."""
+    code = code_from(args)
+    if isinstance(code, PacketCode):
+        size = DEFAULT_PACKET_SIZE if args.packet_size is None else args.packet_size
+        return PacketCode(code.rate, not args.no_interleave).for_payload(size)
+    if args.packet_size is not None or args.no_interleave:
+        raise ValueError("--packet-size and --no-interleave need --packet-rate")
+    return code
+
+
+def check_distinct(*paths: str | None) -> None:
+    """Refuses to write one of a command's files over another."""
+    seen = set()
+    for path in paths:
+        if path not in (None, "-") and (os.path.isfile(str(path)) or not os.path.exists(str(path))):
+            real = os.path.realpath(str(path))
+            if real in seen:
+                raise ValueError(f"{path} is named twice, so one file would replace the other")
+            seen.add(real)
+
+
+@contextlib.contextmanager
+def open_output(path: str) -> Iterator[IO[bytes]]:
+    """Standard output for "-", else a file that appears only when it is complete."""
+    if path == "-":
+        # Its own buffer, because under `python -u` a write to sys.stdout.buffer may be partial.
+        with open(sys.stdout.fileno(), "wb", closefd=False) as file:
+            yield file
+    else:
+        with atomic_write(path, "wb") as file:
+            yield file
+
+
+@contextlib.contextmanager
+def progress_bar(title: str, total: int | None, args: argparse.Namespace) -> Iterator[Callable[[int], None]]:
+    """Gives a function that advances the bar. There is a bar only on a terminal that shows no data."""
+    if args.quiet or not sys.stderr.isatty() or (args.output == "-" and sys.stdout.isatty()):
+        yield lambda amount: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task(title, total=total)
+        yield lambda amount: progress.advance(task, amount)

@@ -1,0 +1,157 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tries the usual mix-ups on the start of a recording, and finds the one whose frames pass the CRC."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..code import FixedCode
+from ..code.arrays import Soft
+from ..decoder import Decoder
+from .mixups import WRONG_SIGN, Mixup, code_mixups, format_mixups, order_mixups
+from .soft import Reading
+from .sources import RAW_FORMATS, Source
+
+SAMPLE_BYTES = 32 << 20
+_SAMPLE_VALUES = 1 << 20
+#: Soft values decoded for each guess, at once in a search, and in all searches together.
+_TRIAL_VALUES = 1 << 16
+_BATCH_VALUES = 1 << 21
+_SEARCH_VALUES = 1 << 31
+#: The chance that noise is named as a finding.
+_DOUBT = 1e-3
+
+
+class Finding(NamedTuple):
+    """`passed` of `tried` frames pass once `mixups` are undone."""
+
+    mixups: list[Mixup]
+    passed: int
+    tried: int
+
+
+class Diagnosis:
+    """Guesses at a recording that was meant to decode with `reading` and `code`."""
+
+    def __init__(self, source: Source, reading: Reading, code: FixedCode, options: dict[str, Any]) -> None:
+        if code.segment.crc_width == 0:
+            raise ValueError("only a CRC can tell which guess is right, and this code has none")
+        #: How many ways of reading the recording were tried.
+        self.guesses = 0
+        self._reading = reading
+        self._sample = _first_items(source)
+        self._decoders = [(mixups, Decoder(guess, **options)) for mixups, guess in code_mixups(code)]
+        self._length = code.coded_length
+        self._search_left = _SEARCH_VALUES
+        self._had_frame = False
+
+    def run(self) -> Finding | None:
+        """The guess that decodes the most frames; among equals, the one that changes least."""
+        findings = self._aligned()
+        if not self._had_frame:
+            raise ValueError(f"the input is shorter than one frame of {self._length} soft values")
+        findings = findings or list(itertools.islice(self._shifted(), 1))
+        if not findings:
+            return None
+        best = max(findings, key=lambda finding: (finding.passed / finding.tried, -len(finding.mixups)))
+        # A receiver that slips by 180 degrees gives frames of both signs.
+        for other in findings:
+            if [mixup.cause for mixup in set(other.mixups) ^ set(best.mixups)] == [WRONG_SIGN]:
+                common = [mixup for mixup in best.mixups if mixup in other.mixups]
+                both = Mixup("the sign changes from frame to frame", "--either-sign")
+                return Finding([*common, both], min(best.passed + other.passed, best.tried), best.tried)
+        return best
+
+    def _aligned(self) -> list[Finding]:
+        findings = []
+        for first, formatted in format_mixups(self._reading, self._sample.dtype):
+            for second, reading in order_mixups(formatted):
+                soft = self._soft(reading)
+                for third, decoder in self._decoders:
+                    findings += self._trial(soft, decoder, first + second + third)
+        return findings
+
+    def _shifted(self) -> Iterator[Finding]:
+        """Looks for the frame boundary as well, under the guesses that change least."""
+        guesses = [
+            (first + second + third, reading, decoder)
+            for first, formatted in format_mixups(self._reading, self._sample.dtype)
+            for second, reading in order_mixups(formatted)
+            for third, decoder in self._decoders
+        ]
+        for mixups, reading, decoder in sorted(guesses, key=lambda guess: len(guess[0])):
+            if self._search_left <= 0 or len(mixups) > 2:
+                return
+            soft = self._soft(reading)
+            for start in self._boundaries(soft, decoder, reading.reverse):
+                what = f"the first frame that passes starts {start} soft values in"
+                late = Mixup(what, f"--skip {reading.skip + start}")
+                yield from self._trial(soft[start:], decoder, [*mixups, late])
+
+    def _boundaries(self, soft: Soft, decoder: Decoder, step: int) -> Iterator[int]:
+        """For each boundary where a frame in the sample's middle or at its ends passes, the first."""
+        length = decoder.code.coded_length
+        if len(soft) < length:
+            return
+        windows = sliding_window_view(soft, length)
+        room = max(len(windows) - length, 0)
+        places = [room // 2, 0, room] if length <= 4096 and room else [room // 2]
+        batch = max(_BATCH_VALUES // length, 1)
+        for place in places:
+            starts = np.arange(place - place % step, min(place + length, len(windows)), step)
+            for first in range(0, len(starts), batch):
+                if self._search_left <= 0:
+                    return
+                some = starts[first : first + batch]
+                self._search_left -= len(some) * length
+                self.guesses += len(some)
+                for start in some[decoder.decode(windows[some]).crc_ok][:4]:
+                    self._search_left -= len(soft)
+                    passed = decoder.decode(windows[start % length : start + 1 : length]).crc_ok
+                    yield int(start % length + length * passed.argmax())
+
+    def _trial(self, soft: Soft, decoder: Decoder, mixups: list[Mixup]) -> list[Finding]:
+        """A finding, if more frames pass than luck explains."""
+        code = decoder.code
+        count = len(soft) // code.coded_length
+        if count == 0:
+            return []
+        self._had_frame = True
+        self.guesses += 1
+        tried = min(count, max(_TRIAL_VALUES // code.coded_length, 2), 256)
+        frames = soft[: count * code.coded_length].reshape(count, -1)
+        frames = frames[np.linspace(0, count - 1, tried).astype(int)]
+        passed = frames[decoder.decode(frames).crc_ok]
+        # Copies of one frame, as in a constant signal, are one piece of evidence.
+        distinct = len({frame.tobytes() for frame in passed})
+        # A misread file is more regular than noise, and passes a short CRC a few times as often.
+        luck = min(8 * sum(decoder.list_sizes) / 2**code.segment.crc_width, 1) ** code.segment_count
+        chance = math.comb(tried, distinct) * luck**distinct * (self.guesses + 1000 * bool(mixups))
+        return [Finding(mixups, len(passed), tried)] if chance < _DOUBT else []
+
+    def _soft(self, reading: Reading) -> Soft:
+        items = self._sample
+        if reading.format != self._reading.format:
+            dtype = np.dtype(RAW_FORMATS[reading.format])
+            items = items.view(np.uint8)[: items.nbytes - items.nbytes % dtype.itemsize].view(dtype)
+        wanted = max(_SAMPLE_VALUES, 4 * self._length)
+        items = items[: (reading.skip + wanted) // (8 if reading.format == "packed" else 1) + 1]
+        if reading.format == "bits" and items.max(initial=0) > 1:
+            return np.zeros(0, np.float32)
+        return np.concatenate(list(reading.values([items])))
+
+
+def _first_items(source: Source) -> np.ndarray:
+    pieces, size = [], 0
+    for piece in source.pieces:
+        pieces.append(piece)
+        size += piece.nbytes
+        if size >= SAMPLE_BYTES:
+            break
+    if not pieces:
+        raise ValueError("the input is empty")
+    return np.concatenate(pieces)
