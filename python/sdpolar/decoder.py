@@ -117,7 +117,12 @@ class Decoder:
             raise ValueError(f"precision={precision!r} is not supported; use one of {', '.join(PRECISIONS)}")
         if adaptive not in (False, True):
             raise TypeError(f"adaptive must be True or False, not {adaptive!r}")
+        if instruction_set is None:
+            instruction_set = os.environ.get("SDPOLAR_INSTRUCTION_SET", "")
+        if not isinstance(instruction_set, str):
+            raise TypeError(f"instruction_set must be one of {instruction_sets()}, not {instruction_set!r}")
         self.code = code
+        self._asked_precision = precision
         self.list_size = as_choice(list_size, "list_size", LIST_SIZES)
         self.symbol_size = as_choice(symbol_size, "symbol_size", SYMBOL_SIZES)
         self.q = self.list_size if q is None else as_integer(q, "q", 1)
@@ -131,7 +136,7 @@ class Decoder:
             precision=precision,
             adaptive=self.adaptive,
             threads=self.threads,
-            instruction_set=instruction_set or os.environ.get("SDPOLAR_INSTRUCTION_SET", ""),
+            instruction_set=instruction_set,
         )
         #: The arithmetic in use: never "auto".
         self.precision = self._native.precision
@@ -156,6 +161,8 @@ class Decoder:
         bits = np.empty(words.shape[:-1] + (code.segment.k,), np.uint8)
         status = np.empty(values.shape[:-1] + (code.segment_count,), STATUS)
         accepted = None if syndromes is None else _sorted_syndromes(syndromes)
+        if syndrome_mask != 0xFFFFFFFF:
+            syndrome_mask = as_integer(syndrome_mask, "syndrome_mask", 0, 0xFFFFFFFF)
         if self._native.decode(words, bits, status, syndrome_mask, accepted):
             warnings.warn(
                 "the soft values are all 0 or 1, which looks like hard bits; 0 is an erasure here, "
@@ -165,8 +172,8 @@ class Decoder:
         return Result(code.join_payload(bits), status)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        options = (self.list_size, self.symbol_size, self.q, self.precision, self.adaptive, self.threads)
-        return Decoder, (self.code, *options)
+        sizes = (self.list_size, self.symbol_size, self.q)
+        return Decoder, (self.code, *sizes, self._asked_precision, self.adaptive, self.threads)
 
     def __repr__(self) -> str:
         return (
