@@ -26,6 +26,12 @@ batch_worker::memory_map::memory_map(const decoding_plan& plan) {
 batch_worker::batch_worker(const decoding_plan& plan, const batch& frames)
     : d_plan(plan), d_batch(frames), d_map(plan), d_memory(d_map.total) {}
 
+void batch_worker::add(size_t first, size_t count, std::span<const float> upcoming) {
+    d_upcoming = upcoming;
+    for (size_t frame = first; frame < first + count; frame++)
+        enqueue(0, frame);
+}
+
 void batch_worker::finish() {
     for (size_t i = 0; i < d_plan.passes.size(); i++)
         if (d_queues[i].count > 0)
@@ -65,7 +71,7 @@ void batch_worker::run(size_t pass_index) {
     std::memset(quantised + count * frame_bytes, 0, (chosen.frames - count) * frame_bytes);
     path_choice choices[max_vector_bytes];
     chosen.decode({it.program, d_plan.channel, output, d_batch.rule, quantised, count,
-                   memory + d_map.scratch, choices});
+                   memory + d_map.scratch, choices, std::exchange(d_upcoming, {})});
 
     const bool last = pass_index + 1 == d_plan.passes.size();
     size_t failed = 0;

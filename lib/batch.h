@@ -40,8 +40,9 @@ class batch_worker {
 public:
     batch_worker(const decoding_plan& plan, const batch& frames);
 
-    /// Takes on a frame. It is decoded once its group is full, or by finish().
-    void add(size_t frame) { enqueue(0, frame); }
+    /// Takes on frames, which are decoded as their groups fill, or by finish(). `upcoming` is the
+    /// input that the next call will bring.
+    void add(size_t first, size_t count, std::span<const float> upcoming);
     void finish();
 
 private:
@@ -65,6 +66,7 @@ private:
     const memory_map d_map;
     const workspace d_memory;
     int d_guess = 0;
+    std::span<const float> d_upcoming;
     queue d_queues[max_passes];
 };
 

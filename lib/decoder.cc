@@ -133,18 +133,24 @@ void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
     const size_t group = first.engines[0].frames;
     const batch all{soft.data(), payload.data(), status.data(), accept};
     std::atomic<size_t> next = 0;
+    const auto claim = [&] { return std::min(frames, next.fetch_add(group)); };
+    const auto size_from = [&](size_t start) { return std::min(group, frames - start); };
     const auto work = [&] {
         batch_worker worker(*d_plan, all);
-        for (size_t start; (start = next.fetch_add(group, std::memory_order_relaxed)) < frames;)
-            for (size_t frame = start; frame < std::min(start + group, frames); frame++)
-                worker.add(frame);
+        // Each thread claims one group ahead, so that it knows which input to prefetch.
+        for (size_t start = claim(); start < frames;) {
+            const size_t following = claim();
+            worker.add(start, size_from(start),
+                       soft.subspan(following * sent_length(), size_from(following) * sent_length()));
+            start = following;
+        }
         worker.finish();
     };
 
     // Threads last for one call: none is left to be lost in a fork, or to outlive the decoder.
     const size_t positions = frames * d_plan->channel.sources.size() * first.list_size;
     const size_t threads =
-        std::min({d_plan->threads, positions / work_for_a_thread, (frames + group - 1) / group});
+        std::min({d_plan->threads, positions / work_for_a_thread, frames / (2 * group)});
     std::vector<std::future<void>> others;
     for (size_t i = 1; i < threads; i++)
         others.push_back(std::async(std::launch::async, work));

@@ -37,6 +37,8 @@ struct frame_group {
     size_t count;             ///< how many of them are real
     uint8_t* scratch;
     path_choice* choices;
+    /// The next group's input. Memory is slow and the tree leaves it idle, so each step fetches some.
+    std::span<const float> upcoming;
 };
 
 /// The list decoder for one precision and list size.

@@ -110,7 +110,10 @@ private:
         step& leaf = emit(*kind, it);
         if (kind == action::symbol)
             list_codewords(leaf, it);
-        leaf.forks = std::min(d_q - 1, kind == action::symbol ? leaf.count - 1 : bits);
+        const unsigned kept = q_matters(it) ? d_q : d_list_size;
+        leaf.forks = std::min(kept - 1, kind == action::symbol ? leaf.count - 1 : bits);
+        const unsigned children = std::min(kept, 1u << std::min(bits, 5u));
+        d_result.final_paths = std::min(d_list_size, d_result.final_paths * children);
         d_sorted = bits > 0;
     }
 

@@ -51,6 +51,7 @@ struct schedule {
     /// A symbol's codewords, or a parity bit's masks. Each byte is stored four times over, so that
     /// a plain load broadcasts it to a vector.
     std::vector<uint32_t> tables;
+    unsigned final_paths = 1; ///< under L if the code or q never lets the list fill
 };
 
 schedule compile(const code& description, unsigned list_size, unsigned symbol_size, unsigned q);

@@ -43,7 +43,7 @@ struct crc_check {
                                    uint8_t(rank), accepts(group.rule, word)};
             };
             path_choice& choice = group.choices[frame];
-            for (unsigned rank = 0; rank < K::list_size; rank++) {
+            for (unsigned rank = 0; rank < group.program.final_paths; rank++) {
                 const path_choice next = of_rank(rank);
                 if (rank == 0 || next.accepted)
                     choice = next;

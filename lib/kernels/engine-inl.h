@@ -30,6 +30,8 @@ class tree_walk {
         size_t n, sums, saved, costs, channel;
     };
 
+    static constexpr size_t line_floats = 64 / sizeof(float);
+
 public:
     static size_t scratch_bytes(const channel_map& map) {
         return rows(map).channel * sizeof(row) + channel_rows<K>::vectors(map) * sizeof(V);
@@ -47,7 +49,12 @@ public:
         path_list<K> list;
         list.start();
         row parity = K::same(K::zero());
+        const float* ahead = group.upcoming.data();
+        const float* const ahead_end = ahead + group.upcoming.size();
+        const size_t lines_a_step = group.upcoming.size() / line_floats / group.program.steps.size() + 1;
         for (const step& now : group.program.steps) {
+            for (size_t i = 0; i < lines_a_step && ahead < ahead_end; i++, ahead += line_floats)
+                __builtin_prefetch(ahead, 0, 2);
             const size_t size = size_t(1) << now.level, half = size / 2;
             const bool root = size == at.n;
             row *const in = messages + size, *const out = messages + half;
