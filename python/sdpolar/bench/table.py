@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The cases of `sdpolar bench`."""
+
+import importlib.util
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from .. import nr
+from ..code import Bhattacharyya, FixedCode, PolarCode
+from ..decoder import Decoder
+from . import peers
+from .race import Contender, Frames, Sliced, batches, race, singles
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    code: str
+    ebn0_db: float
+    list_size: int
+    how: str = "batch"
+    adaptive: bool = False
+    threads: int = 1
+    #: The multiple of gr-fec's speed that the project aims for.
+    target: int | None = None
+
+
+CASES = (
+    Case("batch-4", "paper", 2.0, 4, target=500),
+    Case("batch-8", "paper", 2.0, 8, target=340),
+    Case("batch-32", "paper", 2.0, 32, target=200),
+    Case("single", "paper", 2.0, 4, how="single", target=70),
+    Case("flowgraph", "paper", 2.0, 4, how="flowgraph", target=250),
+    Case("adaptive", "paper", 2.5, 32, adaptive=True, target=600),
+    Case("threads-2", "paper", 2.0, 4, threads=2),
+    Case("encoder", "paper", 2.0, 4, how="encode"),
+    Case("long-32", "long", 3.5, 32),
+    Case("short-256", "short-256", 2.5, 8),
+    Case("short-128", "short-128", 3.0, 8),
+    Case("pbch", "pbch", 2.5, 8, target=200),
+)
+
+#: About this many values of noisy frames are made for each code: more than the CPU's caches hold.
+POOL_VALUES = 1 << 24
+#: About this many path positions make one timed run, of a few milliseconds.
+RUN_POSITIONS = 1 << 23
+
+
+def _code(name: str) -> FixedCode:
+    if name == "pbch":
+        return nr.Pbch()
+    n, k, crc, construction = {
+        "paper": (1024, 480, "crc32c", Bhattacharyya(0.3)),
+        "long": (2048, 1723, "crc32c", None),
+        "short-256": (256, 128, "crc16", None),
+        "short-128": (128, 64, "crc8", None),
+        # gr-fec has no rate matching, so it meets PBCH on a plain code of the same size.
+        "pbch-mother": (512, 32, "crc24c", None),
+    }[name]
+    return PolarCode(n, k, crc=crc, construction=construction)
+
+
+class _Flowgraph(Contender):
+    rounds_apart = 16
+
+    def __init__(self, frames: Frames, options: dict[str, Any]) -> None:
+        super().__init__()
+        self._frames, self._options = frames, options
+
+    def run(self) -> None:
+        from .flowgraph import time_flowgraph
+
+        seconds, self.errors = time_flowgraph(self._frames.code, self._frames.soft, **self._options)
+        self.frames = len(self._frames.soft)
+        self.record(seconds)
+
+
+def _ours(case: Case, frames: Frames, options: dict[str, Any]) -> Contender:
+    code = frames.code
+    decoder = Decoder(code, **options)
+    size = RUN_POSITIONS // (code.segment.n * decoder.list_sizes[0 if not case.adaptive else 1])
+    if case.how == "encode":
+        return Sliced(code.encode, frames.bits, code.encode(frames.bits), size)
+    if case.how == "flowgraph":
+        return _Flowgraph(frames, options)
+    return singles(frames, size // 8, decoder) if case.how == "single" else batches(frames, size, decoder)
+
+
+def has_gnuradio() -> bool:
+    return importlib.util.find_spec("gnuradio.fec") is not None
+
+
+def measure(
+    cases: Sequence[Case], seconds: float, instruction_set: str | None = None, aff3ct: str | None = None
+) -> list[dict[str, Any]]:
+    """Races the cases against their peers, and returns a record for each."""
+
+    @cache
+    def frames_of(name: str, ebn0_db: float) -> Frames:
+        code = _code(name)
+        return Frames.make(code, ebn0_db, POOL_VALUES // code.coded_length)
+
+    @cache
+    def gr_fec(name: str, ebn0_db: float, list_size: int) -> Contender:
+        frames = frames_of("pbch-mother" if name == "pbch" else name, ebn0_db)
+        return peers.gr_fec(frames, list_size, max(1, 12_000 // (frames.code.segment.n * list_size)))
+
+    with tempfile.TemporaryDirectory() as folder:
+
+        @cache
+        def other(name: str, ebn0_db: float, list_size: int, adaptive: bool) -> Contender:
+            return peers.Aff3ct(str(aff3ct), Path(folder), frames_of(name, ebn0_db), list_size, adaptive)
+
+        entries = []
+        for case in cases:
+            frames = frames_of(case.code, case.ebn0_db)
+            options: dict[str, Any] = {
+                "list_size": case.list_size,
+                "adaptive": case.adaptive,
+                "threads": case.threads,
+                "instruction_set": instruction_set,
+            }
+            field = {"sdpolar": _ours(case, frames, options)}
+            if case.how != "encode" and has_gnuradio():
+                field["gr_fec"] = gr_fec(case.code, case.ebn0_db, 4 if case.adaptive else case.list_size)
+            if case.how != "encode" and case.code != "pbch" and aff3ct:
+                field["aff3ct"] = other(case.code, case.ebn0_db, case.list_size, case.adaptive)
+            entries.append((case, Decoder(frames.code, **options), field))
+        race(dict.fromkeys(one for _, _, field in entries for one in field.values()), seconds)
+    return [_record(*entry) for entry in entries]
+
+
+def _record(case: Case, decoder: Decoder, field: dict[str, Contender]) -> dict[str, Any]:
+    def figures(one: Contender) -> dict[str, Any]:
+        return {"us_per_frame": one.seconds * 1e6, "frames": one.frames, "frame_errors": one.errors}
+
+    ours = field["sdpolar"]
+    peer_figures = {
+        name: {**figures(peer), "ratio": peer.seconds / ours.seconds}
+        for name, peer in field.items()
+        if peer is not ours
+    }
+    return {
+        "case": case.name,
+        "n": decoder.code.segment.n,
+        "k": decoder.code.k,
+        "list_size": case.list_size,
+        "ebn0_db": case.ebn0_db,
+        "precision": decoder.precision,
+        "instruction_set": decoder.instruction_set,
+        **figures(ours),
+        **({"frames": 0, "frame_errors": 0} if case.how == "encode" else {}),
+        "payload_mbps": decoder.code.k / ours.seconds / 1e6,
+        "target_ratio": case.target,
+        **peer_figures,
+    }

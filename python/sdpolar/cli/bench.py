@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`sdpolar bench`: this machine's decoding speed, beside gr-fec's and AFF3CT's."""
+
+import argparse
+import json
+import shutil
+import sys
+from typing import Any
+
+from .. import __version__
+from ..bench.table import CASES, has_gnuradio, measure
+from ..decoder import instruction_sets
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    names = [case.name for case in CASES]
+    parser.add_argument("--case", action="append", choices=names, help="only this case; may be repeated")
+    parser.add_argument("--seconds", type=float, default=20.0, help="how long to measure (default: 20)")
+    parser.add_argument("--instruction-set", choices=instruction_sets(), help="default: the fastest")
+    parser.add_argument("--aff3ct", metavar="PATH", help="also run this AFF3CT 3 binary on the same codes")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+
+
+def run(args: argparse.Namespace) -> int:
+    if not 0 <= args.seconds < float("inf"):
+        raise ValueError(f"--seconds {args.seconds} is no length of time; use a number such as 20")
+    if args.aff3ct and not shutil.which(args.aff3ct):
+        raise ValueError(f"--aff3ct {args.aff3ct} is not a program; give the path of AFF3CT's binary")
+    cases = [case for case in CASES if not args.case or case.name in args.case]
+    if not has_gnuradio():
+        print("GNU Radio is not installed: no gr-fec to compare with, and no flowgraph.", file=sys.stderr)
+        cases = [case for case in cases if case.how != "flowgraph"]
+    print(f"Measuring for about {args.seconds:g} s...", file=sys.stderr)
+    records = measure(cases, args.seconds, args.instruction_set, args.aff3ct)
+    print(json.dumps({"version": __version__, "cases": records}, indent=2) if args.json else _table(records))
+    return 0
+
+
+def _table(records: list[dict[str, Any]]) -> str:
+    titles = {"gr_fec": "gr-fec", "aff3ct": "AFF3CT"}
+    peers = [peer for peer in titles if any(peer in record for record in records)]
+    header = ["case", "n", "k", "L", "Eb/N0", "precision", "us/frame", "Mb/s", "FER"]
+    for peer in peers:
+        header += [f"x {titles[peer]}", *(["aim"] if peer == "gr_fec" else []), "its us", "its FER"]
+    rows = [header, *(_row(record, peers) for record in records)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+    names = ", ".join(sorted({record["instruction_set"] for record in records}))
+    return "\n".join([*lines, f"Instruction set: {names}. Mb/s counts payload bits."])
+
+
+def _row(record: dict[str, Any], peers: list[str]) -> list[str]:
+    row = [str(record[name]) for name in ("case", "n", "k", "list_size", "ebn0_db", "precision")]
+    row += [f"{record['us_per_frame']:.2f}", f"{record['payload_mbps']:.0f}", _error_rate(record)]
+    for peer in peers:
+        theirs = record.get(peer)
+        cells = ["-"] * 3
+        if theirs:
+            cells = [f"{theirs['ratio']:.1f}", f"{theirs['us_per_frame']:.1f}", _error_rate(theirs)]
+        if peer == "gr_fec":
+            cells.insert(1, str(record["target_ratio"] or "-"))
+        row += cells
+    return row
+
+
+def _error_rate(figures: dict[str, Any]) -> str:
+    frames, errors = figures["frames"], figures["frame_errors"]
+    if not frames:
+        return "-"
+    return f"{errors / frames:.1e}" if errors else f"0/{frames}"
