@@ -46,11 +46,13 @@ void batch_worker::enqueue(size_t pass_index, size_t frame) {
 
     const float* soft = channel.fold(d_batch.soft + frame * channel.sent_length,
                                      reinterpret_cast<float*>(memory + d_map.folded));
-    quantiser_state state{it.level, reinterpret_cast<uint16_t*>(memory + d_map.keys), d_guess};
+    quantiser_state state{d_plan.unfrozen, it.level, reinterpret_cast<uint16_t*>(memory + d_map.keys), d_guess};
     uint8_t* slot =
         memory + d_map.quantised[pass_index] + waiting.count * channel.stride * it.value_bytes;
     waiting.measures[waiting.count] = it.quantise(soft, channel, state, slot);
     d_guess = state.guess;
+    for (size_t offset = 0; offset < d_plan.output.k; offset += workspace::alignment)
+        __builtin_prefetch(d_batch.payload + frame * d_plan.output.k + offset, 1, 2);
     waiting.frames[waiting.count++] = frame;
     if (waiting.count == it.engines[0].frames)
         run(pass_index);

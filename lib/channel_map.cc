@@ -19,6 +19,11 @@ channel_map::channel_map(const code& description) : sent_length(description.sent
     for (const uint32_t position : description.shortened)
         sources[position] = length + 1;
     stride = (length + 2 + 31) / 32 * 32;
+    for (size_t i = 0, quarter = description.n / 4; i < quarter; i++) {
+        const unsigned first = sources[i];
+        quarters_adjoin &= first % 4 == 0 && sources[i + 2 * quarter] == first + 1 &&
+                           sources[i + quarter] == first + 2 && sources[i + 3 * quarter] == first + 3;
+    }
 
     for (const uint8_t flipped : description.scrambling)
         signs.push_back(flipped ? -1 : 1);

@@ -21,6 +21,9 @@ struct channel_map {
     size_t length, stride;
     std::vector<uint16_t> sources; ///< for each position of x, its place in the quantised frame
     std::vector<float> signs;      ///< undoes the scrambling of those values; empty if none is left
+    /// Whether x[i], x[i + n/2], x[i + n/4] and x[i + 3n/4] arrive side by side, as they do when
+    /// bit-reversed. One load then serves all four.
+    bool quarters_adjoin = true;
 
 private:
     std::vector<uint16_t> d_repeats; ///< `sent`, if it names a position twice

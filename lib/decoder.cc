@@ -63,7 +63,7 @@ std::vector<unsigned> ladder(const decoder_options& options) {
 pass make_pass(const code& description, const decoder_options& options, unsigned list_size,
                const channel_map& channel, std::span<const instruction_set_entry> sets) {
     const precision arithmetic = options.arithmetic == precision::automatic
-                                     ? automatic_precision(description, list_size)
+                                     ? automatic_precision(description, channel.length)
                                      : options.arithmetic;
     const kernel_set& widest = sets[0].of(arithmetic);
     pass made{
@@ -74,8 +74,11 @@ pass make_pass(const code& description, const decoder_options& options, unsigned
         widest.quantise,
         compile(description, list_size, options.symbol_size, options.q ? options.q : list_size),
         {}};
+    const unsigned index = std::countr_zero(list_size);
     for (const instruction_set_entry& set : sets)
-        made.engines.push_back(set.of(arithmetic).by_list_size[std::countr_zero(list_size)]);
+        made.engines.push_back(set.of(arithmetic).wide[index]);
+    if (widest.narrow[index].frames <= made.engines.back().frames)
+        made.engines.push_back(widest.narrow[index]);
     return made;
 }
 

@@ -7,6 +7,7 @@
 #include "schedule.h"
 
 #include <algorithm>
+#include <array>
 
 namespace gr::sdpolar {
 
@@ -50,9 +51,10 @@ struct engine {
 };
 
 struct quantiser_state {
-    float level;    ///< what a frame's upper quartile of magnitudes becomes
+    size_t unfrozen;
+    float level; ///< what a frame's typical magnitude becomes
     uint16_t* keys; ///< room for `channel_map::stride`
-    int guess;      ///< the last frame's quartile; it speeds up the search and changes no result
+    int guess;      ///< the last frame's bin; it speeds up the search and changes no result
 };
 
 struct frame_measure {
@@ -68,7 +70,8 @@ using quantiser = frame_measure (*)(const float* soft, const channel_map&, quant
 struct kernel_set {
     size_t value_bytes;
     quantiser quantise;
-    engine by_list_size[6]; ///< indexed by log2 L
+    /// Indexed by log2 L. The narrow engines are for a few frames, and give the same results.
+    std::array<engine, 6> wide, narrow;
 };
 
 struct instruction_set_entry {

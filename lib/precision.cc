@@ -3,22 +3,31 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 namespace gr::sdpolar {
 
-precision automatic_precision(const code& description, unsigned) {
-    return description.n <= 2048 ? precision::int8 : precision::int16;
+namespace {
+
+float unfrozen_rate(const code& description, size_t distinct_sent) {
+    return float(description.payload.size() + description.checks.size()) / distinct_sent;
 }
 
+} // namespace
+
+// A low rate needs fine steps at the channel and a wide range deep in the tree, both at once.
+precision automatic_precision(const code& description, size_t distinct_sent) {
+    const float rate = unfrozen_rate(description, distinct_sent);
+    if (rate >= (description.n <= 1024 ? 0.1f : 0.25f))
+        return precision::int8;
+    return rate >= 1.0f / 256 ? precision::int16 : precision::float32;
+}
+
+// The messages that decide a frame grow, against the channel's, as one over the root of the rate,
+// and a long code gives saturation more chances to cancel a right answer.
 float quantiser_level(const code& description, size_t distinct_sent, precision arithmetic) {
-    if (const char* level = std::getenv("LEVEL")) // TUNING
-        return std::atof(level);
-    const float rate =
-        float(description.payload.size() + description.checks.size()) / distinct_sent;
-    if (arithmetic == precision::int8)
-        return std::max(2.0f, 22 * std::sqrt(rate));
-    return std::max(8.0f, 256 * std::sqrt(rate));
+    const float for_rate = std::min(20.0f, 34 * std::sqrt(unfrozen_rate(description, distinct_sent)));
+    const float level = description.n <= 2048 ? for_rate : 0.8f * for_rate;
+    return arithmetic == precision::int8 ? level : 12 * level;
 }
 
 } // namespace gr::sdpolar

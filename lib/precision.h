@@ -7,9 +7,9 @@
 namespace gr::sdpolar {
 
 /// The fastest precision that loses under 0.05 dB to float32.
-precision automatic_precision(const code& description, unsigned list_size);
+precision automatic_precision(const code& description, size_t distinct_sent);
 
-/// The value to which the quantiser brings the upper quartile of a frame's magnitudes.
+/// The value to which the quantiser brings a frame's typical magnitude.
 float quantiser_level(const code& description, size_t distinct_sent, precision arithmetic);
 
 } // namespace gr::sdpolar

@@ -56,17 +56,26 @@ readout::readout(const code& description)
     uint32_t offset = 0;
     for (const payload_byte& byte : payload_bytes(description)) {
         payload_rows.push_back({payload_table(byte.mask, systematic), byte.index, offset});
+        direct_rows += order.empty() && offset + 8 <= k;
         offset += byte.count;
     }
 }
 
 void readout::extract(const uint8_t* path, size_t row_bytes, uint8_t* spare,
                       uint8_t* payload) const {
+    // Each row writes eight bytes, so the last ones must go through `spare`.
+    const std::span<const payload_row> rows(payload_rows);
+    const auto write = [=](std::span<const payload_row> some, uint8_t* to) {
 #pragma GCC unroll 4
-    for (const payload_row& at : payload_rows)
-        std::memcpy(spare + at.offset, &at.bits[path[at.row * row_bytes]], 8);
-    if (order.empty())
-        std::memcpy(payload, spare, k);
+        for (const payload_row& at : some)
+            std::memcpy(to + at.offset, &at.bits[path[at.row * row_bytes]], 8);
+    };
+    write(rows.first(direct_rows), payload);
+    write(rows.subspan(direct_rows), spare);
+    if (order.empty()) {
+        const size_t done = direct_rows < rows.size() ? rows[direct_rows].offset : k;
+        std::memcpy(payload + done, spare + done, k - done);
+    }
     const uint8_t* next = spare;
     for (const uint32_t bit : order)
         payload[bit] = *next++;

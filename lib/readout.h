@@ -33,6 +33,7 @@ struct readout {
     std::vector<check_table> check_tables;
     std::vector<payload_row> payload_rows;
     std::vector<uint32_t> order;
+    size_t direct_rows = 0; ///< the payload rows that can be written in place
 };
 
 } // namespace gr::sdpolar

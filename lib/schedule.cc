@@ -126,13 +126,25 @@ private:
             emit(action::repeat, it);
             return;
         }
-        emit(action::upper, it);
+        if (!fuse_upper(it))
+            emit(action::upper, it);
         visit(left);
         emit(action::lower, it);
         d_finished_left.push_back(it);
         visit(right_of(it));
         d_finished_left.pop_back();
         emit(action::combine, it);
+    }
+
+    /// The step that made this node's messages can often make its left half's in the same pass.
+    bool fuse_upper(node it) {
+        if (it.size < 16 || d_result.steps.empty())
+            return false;
+        action& before = d_result.steps.back().what;
+        if (before != action::upper && before != action::lower)
+            return false;
+        before = before == action::upper ? action::upper_upper : action::lower_upper;
+        return true;
     }
 
     void list_codewords(step& leaf, node it) {

@@ -17,6 +17,8 @@ enum class action : uint8_t {
     spread,     ///< the channel itself, when the whole code is one leaf
     upper,      ///< f, for the left half
     lower,      ///< g, for the right half
+    upper_upper, ///< f, then f of that, in one pass
+    lower_upper, ///< g, then f of that
     skip_upper, ///< charge the paths for an all-frozen left half, then g
 
     // Up the tree: the partial sums of two halves make those of the node.

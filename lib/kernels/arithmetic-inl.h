@@ -18,18 +18,18 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
 
 /// Integers, which saturate.
-template <class T>
+template <class T, class D>
 struct arithmetic {
     using U = hwy::MakeUnsigned<T>;
-    static constexpr hn::ScalableTag<U> du{};
-    static constexpr hn::ScalableTag<T> ds{};
-    using V = hn::Vec<hn::ScalableTag<U>>;
+    static constexpr D du{};
+    static constexpr hn::Rebind<T, D> ds{};
+    using V = hn::Vec<D>;
 
     static constexpr T certain = std::numeric_limits<T>::max();
     static HWY_INLINE V worst() { return hn::Set(du, std::numeric_limits<U>::max()); }
 
     static HWY_INLINE auto in(V v) { return hn::BitCast(ds, v); }
-    static HWY_INLINE V out(hn::Vec<hn::ScalableTag<T>> v) { return hn::BitCast(du, v); }
+    static HWY_INLINE V out(hn::Vec<hn::Rebind<T, D>> v) { return hn::BitCast(du, v); }
 
     /// sign(a) sign(b) min(|a|, |b|)
     static HWY_INLINE V min_sum(V a, V b) {
@@ -40,6 +40,9 @@ struct arithmetic {
     static HWY_INLINE V subtract(V a, V b) { return out(hn::SaturatedSub(in(a), in(b))); }
 
     static HWY_INLINE auto says_one(V a) { return hn::RebindMask(du, hn::Lt(in(a), hn::Zero(ds))); }
+    static HWY_INLINE V if_negative(V test, V yes, V no) {
+        return out(hn::IfNegativeThenElse(in(test), in(yes), in(no)));
+    }
     static HWY_INLINE V magnitude(V a) { return out(hn::Abs(in(a))); }
     static HWY_INLINE V cost_of_one(V a) { return out(hn::Max(in(a), hn::Zero(ds))); }
     static HWY_INLINE V cost_of_zero(V a) { return hn::Sub(cost_of_one(a), a); }
@@ -56,19 +59,19 @@ struct arithmetic {
     static float total(U low, U high) { return low + high * float(1 << 8 * sizeof(U)); }
 };
 
-template <>
-struct arithmetic<float> {
+template <class D>
+struct arithmetic<float, D> {
     using U = uint32_t;
-    static constexpr hn::ScalableTag<U> du{};
-    static constexpr hn::ScalableTag<float> df{};
-    using V = hn::Vec<hn::ScalableTag<U>>;
+    static constexpr D du{};
+    static constexpr hn::Rebind<float, D> df{};
+    using V = hn::Vec<D>;
 
     // Both are finite, so that no difference is NaN, and no sum of `certain` comes near worst().
     static constexpr float certain = 0x1p40f;
     static HWY_INLINE V worst() { return out(hn::Set(df, 0x1p100f)); }
 
-    static HWY_INLINE hn::Vec<hn::ScalableTag<float>> in(V v) { return hn::BitCast(df, v); }
-    static HWY_INLINE V out(hn::Vec<hn::ScalableTag<float>> v) { return hn::BitCast(du, v); }
+    static HWY_INLINE hn::Vec<hn::Rebind<float, D>> in(V v) { return hn::BitCast(df, v); }
+    static HWY_INLINE V out(hn::Vec<hn::Rebind<float, D>> v) { return hn::BitCast(du, v); }
 
     static HWY_INLINE V min_sum(V a, V b) {
         return hn::OrAnd(hn::Min(magnitude(a), magnitude(b)), hn::Xor(a, b), hn::SignBit(du));
@@ -76,9 +79,12 @@ struct arithmetic<float> {
     static HWY_INLINE V add(V a, V b) { return out(hn::Add(in(a), in(b))); }
     static HWY_INLINE V subtract(V a, V b) { return out(hn::Sub(in(a), in(b))); }
 
-    static HWY_INLINE hn::Mask<hn::ScalableTag<U>> says_one(V a) {
-        const hn::ScalableTag<int32_t> di;
+    static HWY_INLINE hn::Mask<D> says_one(V a) {
+        const hn::RebindToSigned<D> di;
         return hn::RebindMask(du, hn::Lt(hn::BitCast(di, a), hn::Zero(di)));
+    }
+    static HWY_INLINE V if_negative(V test, V yes, V no) {
+        return hn::IfThenElse(says_one(test), yes, no);
     }
     static HWY_INLINE V magnitude(V a) { return hn::AndNot(hn::SignBit(du), a); }
     static HWY_INLINE V cost_of_one(V a) { return hn::IfThenZeroElse(says_one(a), a); }

@@ -24,9 +24,9 @@ public:
 
     /// Transposes `K::frames` quantised frames into `storage`.
     channel_rows(const channel_map& map, const uint8_t* quantised, V* storage)
-        : d_rows(storage), d_sources(map.sources.data()) {
+        : d_rows(storage), d_sources(map.sources.data()), d_quarters_adjoin(map.quarters_adjoin) {
         constexpr unsigned count = 16 / K::frame_bytes; // frames in a block
-        const hn::ScalableTag<hwy::UnsignedFromSize<HWY_MIN(K::frame_bytes, 8)>> d;
+        const typename K::template As<hwy::UnsignedFromSize<HWY_MIN(K::frame_bytes, 8)>> d;
         const size_t stride = map.stride * sizeof(T);
         for (size_t offset = 0; offset < stride; offset += 16) {
             hn::Vec<decltype(d)> now[count], next[count];
@@ -63,6 +63,25 @@ public:
                                       K::blocks(from_slot[source % K::width].data())));
     }
 
+    /// The messages at a position of the first quarter of x, and at its match in the other three.
+    HWY_INLINE void quarters(size_t position, size_t quarter, row* four) const {
+        if (K::width >= 4 && d_quarters_adjoin) {
+            const size_t source = d_sources[position];
+            V values = d_rows[source / K::width];
+            if constexpr (K::width > 4) // brings the four to the first slots
+                values = K::shuffle(values, hn::Xor(K::template indices<15, 0>(),
+                                                    K::bytes(source % K::width * sizeof(T))));
+            four[0] = K::same(K::template from_slot<0>(values));
+            four[1] = K::same(K::template from_slot<2 % K::width>(values));
+            four[2] = K::same(K::template from_slot<1 % K::width>(values));
+            four[3] = K::same(K::template from_slot<3 % K::width>(values));
+            return;
+        }
+#pragma GCC unroll 4
+        for (unsigned j = 0; j < 4; j++)
+            four[j] = (*this)[position + j * quarter];
+    }
+
 private:
     alignas(16) static constexpr auto from_slot = [] {
         std::array<std::array<uint8_t, 16>, K::width> table{};
@@ -86,6 +105,7 @@ private:
 
     const V* d_rows;
     const uint16_t* d_sources;
+    bool d_quarters_adjoin;
 };
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

@@ -28,10 +28,10 @@ struct crc_check {
         for (size_t frame = 0; frame < group.count; frame++) {
             const size_t first = frame * K::frame_bytes;
             const auto of_rank = [&](unsigned rank) {
-                const size_t ranked = rank / K::width * vector_bytes + first +
+                const size_t ranked = rank / K::width * K::bytes_wide + first +
                                       rank % K::width * sizeof(typename K::value);
                 const uint8_t origin = read<uint8_t>(list.origin, ranked);
-                const size_t path = origin / 16 * vector_bytes + first / 16 * 16 + origin % 16;
+                const size_t path = origin / 16 * K::bytes_wide + first / 16 * 16 + origin % 16;
                 uint32_t word = group.output.check_offset;
                 for (unsigned byte = 0; byte < 4; byte++)
                     word ^= uint32_t(read<uint8_t>(syndrome[byte], path)) << 8 * byte;
@@ -64,7 +64,7 @@ private:
     /// The CRC is linear, so each half-byte adds a share that a shuffle looks up.
     static HWY_INLINE void syndromes(const row* bits, unsigned plane, const readout& output,
                                      row* syndrome) {
-        const hn::ScalableTag<uint16_t> d;
+        const typename K::template As<uint16_t> d;
         const V nibble = K::bytes(15);
         V sum[4] = {K::zero(), K::zero(), K::zero(), K::zero()};
         for (size_t i = 0; i < output.check_rows.size(); i++) {

@@ -19,18 +19,43 @@ template <class K>
 class tree_walk {
     SDPOLAR_USING_LANES(K);
     using unit = processing_unit<K>;
+    using wide_unit = position_parallel_unit<K>;
     using leaf = leaves<K>;
     using sums_of = partial_sums<K>;
 
-    /// The scratch memory, in rows. A node of size s keeps its messages in rows s to 2 s.
+    /// Where a level's messages start. The gaps keep the levels apart in the cache's sets.
+    static HWY_INLINE size_t first_row(int level) { return (size_t(1) << (level + 2)) / 4 + 12 * (level + 2); }
+
+    /// The scratch memory, in rows.
     struct rows {
         explicit rows(const channel_map& map)
-            : n(map.sources.size()), sums(n + 8), saved(sums + n / 8 + spare_sum_rows),
+            : n(map.sources.size()), sums(first_row(std::countr_zero(n)) + 8), saved(sums + n / 8 + spare_sum_rows),
               costs(saved + 16), channel(costs + 256) {}
         size_t n, sums, saved, costs, channel;
     };
 
     static constexpr size_t line_floats = 64 / sizeof(float);
+
+    template <bool Deeper>
+    static HWY_INLINE void upper(const channel_rows<K>* root, const row* in, size_t half, const outputs<K> out) {
+        if (root)
+            return unit::template upper<Deeper>(*root, half, out);
+        if constexpr (wide_unit::applies)
+            if (Deeper || half >= 8)
+                return wide_unit::template upper<Deeper>(in, half, out);
+        unit::template upper<Deeper>(in, half, out);
+    }
+
+    template <bool Deeper>
+    static HWY_INLINE void lower(const channel_rows<K>* root, const row* in, size_t half,
+                                 const row* sums, const row& origin, const outputs<K> out) {
+        if (root)
+            return unit::template lower<Deeper>(*root, half, sums, typename K::no_copies(), out);
+        if constexpr (wide_unit::applies)
+            if (Deeper || half >= 8)
+                return wide_unit::template lower<Deeper>(in, half, sums, origin, out);
+        unit::template lower<Deeper>(in, half, sums, copier(origin), out);
+    }
 
 public:
     static size_t scratch_bytes(const channel_map& map) {
@@ -57,7 +82,8 @@ public:
                 __builtin_prefetch(ahead, 0, 2);
             const size_t size = size_t(1) << now.level, half = size / 2;
             const bool root = size == at.n;
-            row *const in = messages + size, *const out = messages + half;
+            row* const in = messages + first_row(now.level);
+            const outputs<K> out{messages + first_row(now.level - 1), messages + first_row(now.level - 2)};
             row *const sums = all_sums + now.sums, *const left = all_sums + now.left;
             switch (now.what) {
             case action::spread:
@@ -65,16 +91,20 @@ public:
                     in[i] = channel[i];
                 break;
             case action::upper:
-                root ? unit::upper(channel, half, out) : unit::upper(in, half, out);
+                upper<false>(root ? &channel : nullptr, in, half, out);
+                break;
+            case action::upper_upper:
+                upper<true>(root ? &channel : nullptr, in, half, out);
                 break;
             case action::lower:
-                saved[now.level] = list.origin;
-                root ? unit::lower(channel, half, left, leaf::unmoved, out)
-                     : unit::lower(in, half, left, copier(list.origin), out);
+                lower<false>(root ? &channel : nullptr, in, half, left, saved[now.level] = list.origin, out);
+                break;
+            case action::lower_upper:
+                lower<true>(root ? &channel : nullptr, in, half, left, saved[now.level] = list.origin, out);
                 break;
             case action::skip_upper:
-                root ? unit::skip_upper(channel, half, list, out)
-                     : unit::skip_upper(in, half, list, out);
+                root ? unit::skip_upper(channel, half, list, out.half)
+                     : unit::skip_upper(in, half, list, out.half);
                 break;
             case action::combine: {
                 const copier follow(list.origin);
@@ -119,19 +149,23 @@ public:
     }
 };
 
-template <class T, unsigned L>
+template <class T, unsigned L, size_t VectorBytes>
 constexpr engine engine_for() {
-    using K = lanes<T, L>;
-    return {K::frames, sizeof(typename K::row), &tree_walk<K>::scratch_bytes,
-            &tree_walk<K>::decode};
+    using K = lanes<T, L, VectorBytes>;
+    return {K::frames, sizeof(typename K::row), &tree_walk<K>::scratch_bytes, &tree_walk<K>::decode};
+}
+
+template <class T, size_t Bytes>
+constexpr std::array<engine, 6> engines_for() {
+    return {engine_for<T, 1, Bytes>(), engine_for<T, 2, Bytes>(),  engine_for<T, 4, Bytes>(),
+            engine_for<T, 8, Bytes>(), engine_for<T, 16, Bytes>(), engine_for<T, 32, Bytes>()};
 }
 
 template <class T>
 constexpr kernel_set kernels_for() {
-    return {sizeof(T),
-            &frame_quantiser<T>::run,
-            {engine_for<T, 1>(), engine_for<T, 2>(), engine_for<T, 4>(), engine_for<T, 8>(),
-             engine_for<T, 16>(), engine_for<T, 32>()}};
+    // Narrow engines for the other precisions would nearly double the time to build.
+    constexpr size_t narrow = sizeof(T) == 1 ? 16 : vector_bytes;
+    return {sizeof(T), &frame_quantiser<T>::run, engines_for<T, vector_bytes>(), engines_for<T, narrow>()};
 }
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

@@ -23,18 +23,21 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 inline constexpr size_t vector_bytes = HWY_MAX_BYTES;
 
-template <class T, unsigned L>
+template <class T, unsigned L, size_t VectorBytes>
 struct lanes {
     using value = T;
-    using D = hn::ScalableTag<hwy::MakeUnsigned<T>>;
+    using D = hn::FixedTag<hwy::MakeUnsigned<T>, VectorBytes / sizeof(T)>;
     using V = hn::Vec<D>;
-    using Bytes = hn::ScalableTag<uint8_t>;
+    template <class Lane>
+    using As = hn::Repartition<Lane, D>;
+    using Bytes = As<uint8_t>;
 
+    static constexpr size_t bytes_wide = VectorBytes;
     static constexpr unsigned list_size = L;
     static constexpr unsigned width = HWY_MIN(L, 16 / sizeof(T)); ///< paths of a frame in a vector
     static constexpr unsigned planes = L / width;
     static constexpr unsigned frame_bytes = width * sizeof(T);
-    static constexpr unsigned frames = vector_bytes / frame_bytes;
+    static constexpr unsigned frames = VectorBytes / frame_bytes;
 
     /// One value for each path of each frame.
     struct row {
@@ -60,7 +63,7 @@ struct lanes {
         return hn::BitCast(D(), hn::Set(Bytes(), byte));
     }
     static HWY_INLINE V bytes_from(uint32_t byte_four_times) {
-        return hn::BitCast(D(), hn::Set(hn::ScalableTag<uint32_t>(), byte_four_times));
+        return hn::BitCast(D(), hn::Set(As<uint32_t>(), byte_four_times));
     }
     static HWY_INLINE V blocks(const uint8_t* sixteen) {
         return hn::BitCast(D(), hn::LoadDup128(Bytes(), sixteen));
@@ -73,8 +76,8 @@ struct lanes {
     template <unsigned Keep, unsigned Flip>
     static HWY_INLINE V indices() {
         alignas(64) static constexpr auto table = [] {
-            std::array<uint8_t, vector_bytes> made{};
-            for (unsigned i = 0; i < vector_bytes; i++)
+            std::array<uint8_t, VectorBytes> made{};
+            for (unsigned i = 0; i < VectorBytes; i++)
                 made[i] = (i & 15 & Keep) ^ Flip;
             return made;
         }();
@@ -85,8 +88,8 @@ struct lanes {
     template <unsigned Bit>
     static HWY_INLINE V slots_with() {
         alignas(64) static constexpr auto table = [] {
-            std::array<uint8_t, vector_bytes> made{};
-            for (unsigned i = 0; i < vector_bytes; i++)
+            std::array<uint8_t, VectorBytes> made{};
+            for (unsigned i = 0; i < VectorBytes; i++)
                 made[i] = i / sizeof(T) & Bit ? 0xFF : 0;
             return made;
         }();
@@ -95,6 +98,11 @@ struct lanes {
 
     static HWY_INLINE V shuffle(V v, V index) {
         return hn::TableLookupBytes(v, index);
+    }
+
+    /// Bits that leave a byte may enter its neighbour.
+    static HWY_INLINE V shift_left(V v, int bits) {
+        return hn::BitCast(D(), hn::ShiftLeftSame(hn::BitCast(As<uint16_t>(), v), bits));
     }
 
     /// Slot s of each frame takes the value in its slot s ^ Flip.
@@ -121,6 +129,10 @@ struct lanes {
         return each([](unsigned p) { return hn::Or(indices<15, 0>(), bytes(16 * p)); });
     }
 
+    struct no_copies {
+        HWY_INLINE const row& operator()(const row& from) const { return from; }
+    };
+
     /// Copies paths as an origin row says. This is all that a path copy costs.
     class copier {
     public:
@@ -128,7 +140,7 @@ struct lanes {
             if constexpr (planes == 1) {
                 d_index[0] = origin;
             } else {
-                const hn::ScalableTag<int8_t> d;
+                const As<int8_t> d;
                 for (unsigned source = 0; source < planes; source++)
                     d_index[source] = each([&](unsigned p) {
                         // An index of 0xFF gives zero, for paths that come from another plane.
@@ -174,7 +186,7 @@ inline constexpr auto single_bits = byte_table<8>([](unsigned i) { return 1 << i
     using V [[maybe_unused]] = typename K::V;                                                      \
     using row [[maybe_unused]] = typename K::row;                                                  \
     using copier [[maybe_unused]] = typename K::copier;                                            \
-    using math [[maybe_unused]] = arithmetic<typename K::value>
+    using math [[maybe_unused]] = arithmetic<typename K::value, typename K::D>
 #endif
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

@@ -142,7 +142,7 @@ struct leaves {
             flip(sums, rows, follow, follow(of_origin(weak.label)), taken);
         }
         if constexpr (Even)
-            flip(sums, rows, unmoved, copier(list.origin)(weakest.label), odd);
+            flip(sums, rows, typename K::no_copies(), copier(list.origin)(weakest.label), odd);
     }
 
     /// The paper's two-stage pruning: round r offers the r-th best codeword of every path.
@@ -177,11 +177,6 @@ struct leaves {
         }
         sums[0] = word;
     }
-
-    struct no_copies {
-        HWY_INLINE const row& operator()(const row& from) const { return from; }
-    };
-    static constexpr no_copies unmoved{};
 
 private:
     static HWY_INLINE row charged(const path_list<K>& list, const row& cost) {

@@ -65,7 +65,7 @@ struct partial_sums {
 
     /// All ones where a path's byte has an odd number of ones.
     static HWY_INLINE row odd(const row& bits) {
-        const hn::ScalableTag<uint8_t> d;
+        const typename K::Bytes d;
         return K::each([&](unsigned p) {
             const V count =
                 hn::BitCast(typename K::D(), hn::PopulationCount(hn::BitCast(d, bits[p])));
@@ -76,11 +76,7 @@ struct partial_sums {
 private:
     /// The low `half` bits of each byte, twice over. No bit leaves its byte.
     static HWY_INLINE row doubled(const row& bits, size_t half) {
-        const hn::ScalableTag<uint16_t> d;
-        return K::each([&](unsigned p) {
-            const auto moved = hn::ShiftLeftSame(hn::BitCast(d, bits[p]), half);
-            return hn::Or(bits[p], hn::BitCast(typename K::D(), moved));
-        });
+        return K::each([&](unsigned p) { return hn::Or(bits[p], K::shift_left(bits[p], half)); });
     }
 };
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The B-TRANS stages: a node's messages to those of its halves. `In` is an array of rows, or the
 // channel.
+//
+// With `Deeper`, a kernel also makes f of its own output, for the level below, while that output is
+// still in registers.
 #if defined(SDPOLAR_PROCESSING_UNIT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SDPOLAR_PROCESSING_UNIT_INL_H
 #undef SDPOLAR_PROCESSING_UNIT_INL_H
@@ -16,48 +19,58 @@ namespace gr::sdpolar::HWY_NAMESPACE {
 /// Metrics are rebased after this many positions, before eight bits could saturate.
 inline constexpr size_t rebase_interval = 8;
 
+/// Where the messages of the next two levels down go.
+template <class K>
+struct outputs {
+    typename K::row *half, *quarter;
+};
+
 template <class K>
 struct processing_unit {
     SDPOLAR_USING_LANES(K);
 
+    static HWY_INLINE row f(const row& a, const row& b) {
+        return K::each([&](unsigned p) { return math::min_sum(a[p], b[p]); });
+    }
+
+    /// The partial sum is the top bit of each lane of `sums`.
+    static HWY_INLINE row g(const row& a, const row& b, const row& sums) {
+        return K::each([&](unsigned p) {
+            return math::if_negative(sums[p], math::subtract(b[p], a[p]), math::add(b[p], a[p]));
+        });
+    }
+
     /// f: the left half, before either half is known.
-    template <class In>
-    static HWY_INLINE void upper(const In in, size_t half, row* HWY_RESTRICT out) {
-#pragma GCC unroll 4
-        for (size_t i = 0; i < half; i++) {
-            const row a = in[i], b = in[half + i];
-            out[i] = K::each([&](unsigned p) { return math::min_sum(a[p], b[p]); });
-        }
+    template <bool Deeper, class In>
+    static HWY_INLINE void upper(const In in, size_t half, const outputs<K> out) {
+        const size_t count = Deeper ? half / 2 : half;
+#pragma GCC unroll 2
+        for (size_t i = 0; i < count; i++)
+            apply<Deeper>(in, i, count, out, [](const row& a, const row& b, int) { return f(a, b); });
     }
 
     /// g: the right half, given the left half's partial sums. `follow` carries out the path copies
-    /// that the left half decided.
-    template <class In, class Follow>
-    static HWY_INLINE void lower(const In in, size_t half, const row* HWY_RESTRICT sums,
-                                 const Follow& follow, row* HWY_RESTRICT out) {
-        const auto one = [&](size_t i, const row& bits, unsigned bit) {
-            const row a = follow(in[i]), b = follow(in[half + i]);
-            const V mask = K::bytes_from(single_bits[bit]);
-            out[i] = K::each([&](unsigned p) {
-                return hn::IfThenElse(hn::TestBit(bits[p], mask), math::subtract(b[p], a[p]),
-                                      math::add(b[p], a[p]));
-            });
-        };
-        if (half < 8) {
-            for (size_t i = 0; i < half; i++)
-                one(i, sums[0], i);
-            return;
-        }
-        for (size_t i = 0; i < half; i += 8) {
-            const row bits = sums[i / 8];
-            if constexpr (K::planes <= 2) {
+    /// that the left half decided. `Deeper` needs a half of sixteen or more.
+    template <bool Deeper, class In, class Follow>
+    static HWY_INLINE void lower(const In in, size_t half, const row* sums, const Follow& follow,
+                                 const outputs<K> out) {
+        const size_t count = Deeper ? half / 2 : half;
+        for (size_t start = 0; start < count; start += 8) {
+            const row bits[2] = {sums[start / 8], sums[((Deeper ? count : 0) + start) / 8]};
+            const auto position = [&](unsigned bit) {
+                apply<Deeper>(in, start + bit, count, out, [&](const row& a, const row& b, int part) {
+                    return g(follow(a), follow(b), K::each([&](unsigned p) {
+                        return K::shift_left(bits[part][p], 7 - bit);
+                    }));
+                });
+            };
+            if (K::planes == 1 && (Deeper || count >= 8)) {
 #pragma GCC unroll 8
                 for (unsigned bit = 0; bit < 8; bit++)
-                    one(i + bit, bits, bit);
+                    position(bit);
             } else {
-#pragma GCC unroll 1
-                for (unsigned bit = 0; bit < 8; bit++)
-                    one(i + bit, bits, bit);
+                for (unsigned bit = 0; bit < HWY_MIN(count, 8); bit++)
+                    position(bit);
             }
         }
     }
@@ -68,16 +81,93 @@ struct processing_unit {
                                       row* HWY_RESTRICT out) {
         for (size_t start = 0; start < half; start += rebase_interval) {
             for (size_t i = start; i < HWY_MIN(half, start + rebase_interval); i++) {
-                const row a = in[i], b = in[half + i];
+                const row a = in[i], b = in[half + i], left = f(a, b);
                 list.metric = K::each([&](unsigned p) {
-                    return math::plus(list.metric[p],
-                                      math::cost_of_zero(math::min_sum(a[p], b[p])));
+                    return math::plus(list.metric[p], math::cost_of_zero(left[p]));
                 });
                 out[i] = K::each([&](unsigned p) { return math::add(a[p], b[p]); });
             }
             if (half >= rebase_interval)
                 list.rebase(list.smallest(list.metric));
         }
+    }
+
+    /// One butterfly, `make`; with `Deeper` two, `count` apart, and f of their results.
+    template <bool Deeper, class In, class F>
+    static HWY_INLINE void apply(const In& in, size_t i, size_t count, const outputs<K>& out, const F& make) {
+        if constexpr (Deeper) {
+            row four[4];
+            if constexpr (std::is_pointer_v<In>) {
+#pragma GCC unroll 4
+                for (unsigned j = 0; j < 4; j++)
+                    four[j] = in[i + j * count];
+            } else {
+                in.quarters(i, count, four);
+            }
+            const row first = make(four[0], four[2], 0), second = make(four[1], four[3], 1);
+            out.half[i] = first;
+            out.half[count + i] = second;
+            out.quarter[i] = f(first, second);
+        } else {
+            out.half[i] = make(in[i], in[count + i], 0);
+        }
+    }
+};
+
+/// A lone frame's paths fill one block. Its B-TRANS stages put positions in the other blocks.
+template <class K>
+struct position_parallel_unit {
+    using wide = lanes<typename K::value, K::list_size, vector_bytes>;
+    using unit = processing_unit<wide>;
+    SDPOLAR_USING_LANES(wide);
+    static constexpr size_t positions = vector_bytes / K::bytes_wide;
+    static constexpr bool applies = positions > 1 && K::planes == 1;
+
+    template <bool Deeper>
+    static HWY_INLINE void upper(const typename K::row* in, size_t half, const outputs<K> out) {
+        unit::template upper<Deeper>(reinterpret_cast<const row*>(in), half / positions, widened(out));
+    }
+
+    template <bool Deeper>
+    static HWY_INLINE void lower(const typename K::row* in, size_t half, const typename K::row* sums,
+                                 const typename K::row& origin, const outputs<K> out) {
+        const copier follow(everywhere(origin));
+        const size_t count = (Deeper ? half / 2 : half) / positions;
+        for (size_t start = 0; start < count; start += 8 / positions) {
+            const row bits[2] = {everywhere(sums[start * positions / 8]),
+                                 everywhere(sums[((Deeper ? count : 0) + start) * positions / 8])};
+#pragma GCC unroll 4
+            for (size_t i = 0; i < 8 / positions; i++) {
+                const auto g = [&](const row& first, const row& second, int part) {
+                    const V a = follow(first)[0], b = follow(second)[0];
+                    return row{hn::IfThenElse(hn::TestBit(bits[part][0], bit_of(i)),
+                                              math::subtract(b, a), math::add(b, a))};
+                };
+                unit::template apply<Deeper>(reinterpret_cast<const row*>(in), start + i, count,
+                                             widened(out), g);
+            }
+        }
+    }
+
+private:
+    static HWY_INLINE outputs<wide> widened(const outputs<K>& out) {
+        return {reinterpret_cast<row*>(out.half), reinterpret_cast<row*>(out.quarter)};
+    }
+
+    static HWY_INLINE row everywhere(const typename K::row& block) {
+        return {wide::blocks(reinterpret_cast<const uint8_t*>(&block))};
+    }
+
+    /// The bit of the partial sums that belongs to each block of vector `index` of eight positions.
+    static HWY_INLINE V bit_of(size_t index) {
+        alignas(64) static constexpr auto table = [] {
+            std::array<uint8_t, 128> made{};
+            for (unsigned i = 0; i < 128; i++)
+                made[i] = 1 << i / 16;
+            return made;
+        }();
+        return hn::BitCast(typename wide::D(),
+                           hn::Load(typename wide::Bytes(), &table[index * vector_bytes]));
     }
 };
 

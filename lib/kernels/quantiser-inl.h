@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Soft values at any scale to the decoder's messages.
 //
-// Each frame is scaled by the upper quartile of its own finite, non-zero magnitudes. That stands
-// any number of erasures or infinities, a quarter of huge values, and three quarters of faded ones.
-// It is found by counting, so every instruction set finds the same.
+// A frame with K unfrozen bits is scaled by its K-th largest finite magnitude. It needs about that
+// many good values, so its hard decisions turn on magnitudes near this one, whatever the rate and
+// the fading. Erasures and a few huge values barely move it. It is found by counting, so every
+// instruction set finds the same.
 #if defined(SDPOLAR_QUANTISER_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SDPOLAR_QUANTISER_INL_H
 #undef SDPOLAR_QUANTISER_INL_H
@@ -24,18 +25,21 @@ public:
     static frame_measure run(const float* soft, const channel_map& map, quantiser_state& state,
                              uint8_t* quantised) {
         frame_quantiser it(soft, map, state.keys);
-        const int largest = it.template make_keys<false>();
+        const auto [smallest, largest] = it.template make_keys<false>();
         const bool special = largest >= infinity_key;
         if (special)
             it.template make_keys<true>();
-        const size_t nonzero = it.at_least(1), certain = special ? it.at_least(infinity_key) : 0;
+        const size_t nonzero = special || smallest == 0 ? it.at_least(1) : map.length;
+        const size_t certain = special ? it.at_least(infinity_key) : 0;
 
-        float quartile = 1;
+        float typical = 1;
         if (nonzero > certain) {
-            state.guess = it.last_bin_with(certain + (nonzero - certain + 3) / 4, state.guess);
-            quartile = std::bit_cast<float>((state.guess * bin_keys + bin_keys / 2) << 16);
+            const size_t finite = nonzero - certain;
+            const size_t rank = std::clamp(state.unfrozen, (finite + 3) / 4, finite - finite / 32);
+            state.guess = it.last_bin_with(certain + rank, state.guess);
+            typical = std::bit_cast<float>((state.guess * bin_keys + bin_keys / 2) << 16);
         }
-        float scale = std::min(state.level / quartile, 0x1p126f);
+        float scale = std::min(state.level / typical, 0x1p126f);
         if constexpr (std::is_same_v<T, float>) // a power of two rounds nothing
             scale = std::bit_cast<float>(std::bit_cast<uint32_t>(scale) & 0x7F800000);
 
@@ -45,7 +49,7 @@ public:
         else
             it.template convert<false>(-scale, out);
         std::fill(out + it.d_padded, out + map.stride, T(0));
-        out[map.length + 1] = arithmetic<T>::certain;
+        out[map.length + 1] = certain_value;
 
         const bool hard =
             largest == one_key && nonzero < map.length &&
@@ -54,11 +58,12 @@ public:
     }
 
 private:
-    // A key is the top half of a magnitude's bits. Sixteen keys make a bin, an eighth of an octave.
-    static constexpr int infinity_key = 0x7F80, one_key = 0x3F80, bin_keys = 16;
+    // A key is the top half of a magnitude's bits. Thirty-two keys make a bin, a quarter of an octave.
+    static constexpr int infinity_key = 0x7F80, one_key = 0x3F80, bin_keys = 32;
     static constexpr hn::ScalableTag<float> df{};
     static constexpr hn::ScalableTag<uint32_t> d32{};
     static constexpr hn::ScalableTag<int16_t> d16{};
+    static constexpr T certain_value = arithmetic<T, hn::ScalableTag<hwy::MakeUnsigned<T>>>::certain;
     static constexpr size_t floats = vector_bytes / 4, chunk = 2 * floats;
 
     HWY_INLINE frame_quantiser(const float* soft, const channel_map& map, uint16_t* keys)
@@ -86,21 +91,20 @@ private:
             use(whole, load(d_tail), load(d_tail + floats));
     }
 
-    /// Returns the largest key.
+    /// Returns the smallest key and the largest.
     template <bool ClearNan>
-    HWY_INLINE int make_keys() {
-        auto largest = hn::Zero(d16);
+    HWY_INLINE std::pair<int, int> make_keys() {
+        auto smallest = hn::Set(d16, 0x7FFF), largest = hn::Zero(d16);
         int16_t* keys = d_keys;
         for_chunks<ClearNan>([&](size_t i, auto first, auto second) {
             const auto low = hn::BitCast(d16, hn::ShiftRight<16>(hn::BitCast(d32, first)));
             const auto key =
                 hn::And(hn::OddEven(hn::BitCast(d16, second), low), hn::Set(d16, 0x7FFF));
             hn::Store(key, d16, keys + i);
+            smallest = hn::Min(smallest, key);
             largest = hn::Max(largest, key);
         });
-        const auto pairs = hn::BitCast(d32, largest);
-        const auto both = hn::Max(hn::ShiftRight<16>(pairs), hn::And(pairs, hn::Set(d32, 0xFFFF)));
-        return hn::GetLane(hn::MaxOfLanes(d32, both));
+        return {hn::GetLane(hn::MinOfLanes(d16, smallest)), hn::GetLane(hn::MaxOfLanes(d16, largest))};
     }
 
     HWY_INLINE size_t at_least(int key) const {
@@ -128,7 +132,7 @@ private:
 
     template <bool ClearNan>
     HWY_INLINE void convert(float scale, T* out) const {
-        const auto factor = hn::Set(df, scale), limit = hn::Set(df, arithmetic<T>::certain);
+        const auto factor = hn::Set(df, scale), limit = hn::Set(df, certain_value);
         const float* signs = d_signs;
         const auto one = [&](size_t i, auto v) {
             v = hn::Mul(v, signs ? hn::Mul(factor, hn::LoadU(df, signs + i)) : factor);

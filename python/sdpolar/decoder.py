@@ -17,6 +17,7 @@ LIST_SIZES = (1, 2, 4, 8, 16, 32)
 SYMBOL_SIZES = (1, 2, 4, 8)
 PRECISIONS = ("auto", "float32", "int16", "int8")
 MAX_THREADS = 256
+_BYTE = np.dtype(np.uint8)
 
 #: `gr::sdpolar::frame_status`, one for each codeword.
 STATUS = np.dtype(
@@ -122,7 +123,6 @@ class Decoder:
         if not isinstance(instruction_set, str):
             raise TypeError(f"instruction_set must be one of {instruction_sets()}, not {instruction_set!r}")
         self.code = code
-        self._asked_precision = precision
         self.list_size = as_choice(list_size, "list_size", LIST_SIZES)
         self.symbol_size = as_choice(symbol_size, "symbol_size", SYMBOL_SIZES)
         self.q = self.list_size if q is None else as_integer(q, "q", 1)
@@ -138,6 +138,7 @@ class Decoder:
             threads=self.threads,
             instruction_set=instruction_set,
         )
+        self._word_shape, self._status_shape = (code.segment.k,), (code.segment_count,)
         #: The arithmetic in use: never "auto".
         self.precision = self._native.precision
         self.instruction_set = self._native.instruction_set
@@ -158,8 +159,8 @@ class Decoder:
         code = self.code
         values = as_soft(soft, code.coded_length)
         words = code.split_soft(values)
-        bits = np.empty(words.shape[:-1] + (code.segment.k,), np.uint8)
-        status = np.empty(values.shape[:-1] + (code.segment_count,), STATUS)
+        bits = np.empty(words.shape[:-1] + self._word_shape, _BYTE)
+        status = np.empty(values.shape[:-1] + self._status_shape, STATUS)
         accepted = None if syndromes is None else _sorted_syndromes(syndromes)
         if syndrome_mask != 0xFFFFFFFF:
             syndrome_mask = as_integer(syndrome_mask, "syndrome_mask", 0, 0xFFFFFFFF)
@@ -173,7 +174,7 @@ class Decoder:
 
     def __reduce__(self) -> tuple[Any, ...]:
         sizes = (self.list_size, self.symbol_size, self.q)
-        return Decoder, (self.code, *sizes, self._asked_precision, self.adaptive, self.threads)
+        return Decoder, (self.code, *sizes, self.precision, self.adaptive, self.threads)
 
     def __repr__(self) -> str:
         return (

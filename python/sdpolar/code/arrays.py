@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 Bits = NDArray[np.uint8]
 Soft = NDArray[np.float32]
 
+_FLOAT32 = np.dtype(np.float32)
+
 
 def as_integer(value: object, name: str, low: int | None = None, high: int | None = None) -> int:
     """`value` as an int within the inclusive bounds."""
@@ -46,7 +48,7 @@ def as_bits(bits: ArrayLike, length: int) -> Bits:
 def as_soft(soft: ArrayLike, length: int) -> Soft:
     """Contiguous, aligned float32 frames of `length` soft values."""
     array = _frames(soft, length, "soft values")
-    if array.dtype != np.float32:
+    if array.dtype != _FLOAT32:
         if array.dtype.kind in "bu":
             raise TypeError(
                 f"soft values must be signed, but {array.dtype} looks like hard bits; pass 2.0 * bits - 1"
@@ -54,7 +56,8 @@ def as_soft(soft: ArrayLike, length: int) -> Soft:
         if array.dtype.kind not in "if":
             raise TypeError(f"soft values must be real numbers, not {array.dtype}")
         array = _narrowed(array)
-    return array if array.flags.c_contiguous and array.flags.aligned else array.copy()
+    flags = array.flags
+    return array if flags.c_contiguous and flags.aligned else array.copy()
 
 
 def _narrowed(array: np.ndarray) -> Soft:
@@ -72,9 +75,9 @@ def _narrowed(array: np.ndarray) -> Soft:
 
 def _frames(values: ArrayLike, length: int, what: str) -> np.ndarray:
     array = np.asarray(values)
-    if array.shape == (0,):
-        return array.reshape(0, length)
     if array.ndim == 0 or array.shape[-1] != length:
+        if array.shape == (0,):
+            return array.reshape(0, length)
         raise ValueError(
             f"a frame has {length} {what}, but the array's shape is {array.shape}; "
             f"pass shape ({length},) or (frames, {length})"
