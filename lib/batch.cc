@@ -46,7 +46,8 @@ void batch_worker::enqueue(size_t pass_index, size_t frame) {
 
     const float* soft = channel.fold(d_batch.soft + frame * channel.sent_length,
                                      reinterpret_cast<float*>(memory + d_map.folded));
-    quantiser_state state{d_plan.unfrozen, it.level, reinterpret_cast<uint16_t*>(memory + d_map.keys), d_guess};
+    quantiser_state state{d_plan.unfrozen, it.level,
+                          reinterpret_cast<uint16_t*>(memory + d_map.keys), d_guess};
     uint8_t* slot =
         memory + d_map.quantised[pass_index] + waiting.count * channel.stride * it.value_bytes;
     waiting.measures[waiting.count] = it.quantise(soft, channel, state, slot);

@@ -22,7 +22,8 @@ channel_map::channel_map(const code& description) : sent_length(description.sent
     for (size_t i = 0, quarter = description.n / 4; i < quarter; i++) {
         const unsigned first = sources[i];
         quarters_adjoin &= first % 4 == 0 && sources[i + 2 * quarter] == first + 1 &&
-                           sources[i + quarter] == first + 2 && sources[i + 3 * quarter] == first + 3;
+                           sources[i + quarter] == first + 2 &&
+                           sources[i + 3 * quarter] == first + 3;
     }
 
     for (const uint8_t flipped : description.scrambling)

@@ -143,8 +143,9 @@ void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
         // Each thread claims one group ahead, so that it knows which input to prefetch.
         for (size_t start = claim(); start < frames;) {
             const size_t following = claim();
-            worker.add(start, size_from(start),
-                       soft.subspan(following * sent_length(), size_from(following) * sent_length()));
+            worker.add(
+                start, size_from(start),
+                soft.subspan(following * sent_length(), size_from(following) * sent_length()));
             start = following;
         }
         worker.finish();

@@ -38,7 +38,8 @@ struct frame_group {
     size_t count;             ///< how many of them are real
     uint8_t* scratch;
     path_choice* choices;
-    /// The next group's input. Memory is slow and the tree leaves it idle, so each step fetches some.
+    /// The next group's input. Memory is slow and the tree leaves it idle, so each step fetches
+    /// some.
     std::span<const float> upcoming;
 };
 
@@ -52,7 +53,7 @@ struct engine {
 
 struct quantiser_state {
     size_t unfrozen;
-    float level; ///< what a frame's typical magnitude becomes
+    float level;    ///< what a frame's typical magnitude becomes
     uint16_t* keys; ///< room for `channel_map::stride`
     int guess;      ///< the last frame's bin; it speeds up the search and changes no result
 };

@@ -25,7 +25,8 @@ precision automatic_precision(const code& description, size_t distinct_sent) {
 // The messages that decide a frame grow, against the channel's, as one over the root of the rate,
 // and a long code gives saturation more chances to cancel a right answer.
 float quantiser_level(const code& description, size_t distinct_sent, precision arithmetic) {
-    const float for_rate = std::min(20.0f, 34 * std::sqrt(unfrozen_rate(description, distinct_sent)));
+    const float for_rate =
+        std::min(20.0f, 34 * std::sqrt(unfrozen_rate(description, distinct_sent)));
     const float level = description.n <= 2048 ? for_rate : 0.8f * for_rate;
     return arithmetic == precision::int8 ? level : 12 * level;
 }

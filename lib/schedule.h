@@ -14,12 +14,12 @@ inline constexpr uint32_t spare_sum_rows = 4;
 
 enum class action : uint8_t {
     // Down the tree. Each reads a node's messages, and writes those of one half.
-    spread,     ///< the channel itself, when the whole code is one leaf
-    upper,      ///< f, for the left half
-    lower,      ///< g, for the right half
+    spread,      ///< the channel itself, when the whole code is one leaf
+    upper,       ///< f, for the left half
+    lower,       ///< g, for the right half
     upper_upper, ///< f, then f of that, in one pass
     lower_upper, ///< g, then f of that
-    skip_upper, ///< charge the paths for an all-frozen left half, then g
+    skip_upper,  ///< charge the paths for an all-frozen left half, then g
 
     // Up the tree: the partial sums of two halves make those of the node.
     combine,

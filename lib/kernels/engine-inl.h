@@ -24,20 +24,23 @@ class tree_walk {
     using sums_of = partial_sums<K>;
 
     /// Where a level's messages start. The gaps keep the levels apart in the cache's sets.
-    static HWY_INLINE size_t first_row(int level) { return (size_t(1) << (level + 2)) / 4 + 12 * (level + 2); }
+    static HWY_INLINE size_t first_row(int level) {
+        return (size_t(1) << (level + 2)) / 4 + 12 * (level + 2);
+    }
 
     /// The scratch memory, in rows.
     struct rows {
         explicit rows(const channel_map& map)
-            : n(map.sources.size()), sums(first_row(std::countr_zero(n)) + 8), saved(sums + n / 8 + spare_sum_rows),
-              costs(saved + 16), channel(costs + 256) {}
+            : n(map.sources.size()), sums(first_row(std::countr_zero(n)) + 8),
+              saved(sums + n / 8 + spare_sum_rows), costs(saved + 16), channel(costs + 256) {}
         size_t n, sums, saved, costs, channel;
     };
 
     static constexpr size_t line_floats = 64 / sizeof(float);
 
     template <bool Deeper>
-    static HWY_INLINE void upper(const channel_rows<K>* root, const row* in, size_t half, const outputs<K> out) {
+    static HWY_INLINE void upper(const channel_rows<K>* root, const row* in, size_t half,
+                                 const outputs<K> out) {
         if (root)
             return unit::template upper<Deeper>(*root, half, out);
         if constexpr (wide_unit::applies)
@@ -76,14 +79,16 @@ public:
         row parity = K::same(K::zero());
         const float* ahead = group.upcoming.data();
         const float* const ahead_end = ahead + group.upcoming.size();
-        const size_t lines_a_step = group.upcoming.size() / line_floats / group.program.steps.size() + 1;
+        const size_t lines_a_step =
+            group.upcoming.size() / line_floats / group.program.steps.size() + 1;
         for (const step& now : group.program.steps) {
             for (size_t i = 0; i < lines_a_step && ahead < ahead_end; i++, ahead += line_floats)
                 __builtin_prefetch(ahead, 0, 2);
             const size_t size = size_t(1) << now.level, half = size / 2;
             const bool root = size == at.n;
             row* const in = messages + first_row(now.level);
-            const outputs<K> out{messages + first_row(now.level - 1), messages + first_row(now.level - 2)};
+            const outputs<K> out{messages + first_row(now.level - 1),
+                                 messages + first_row(now.level - 2)};
             row *const sums = all_sums + now.sums, *const left = all_sums + now.left;
             switch (now.what) {
             case action::spread:
@@ -97,10 +102,12 @@ public:
                 upper<true>(root ? &channel : nullptr, in, half, out);
                 break;
             case action::lower:
-                lower<false>(root ? &channel : nullptr, in, half, left, saved[now.level] = list.origin, out);
+                lower<false>(root ? &channel : nullptr, in, half, left,
+                             saved[now.level] = list.origin, out);
                 break;
             case action::lower_upper:
-                lower<true>(root ? &channel : nullptr, in, half, left, saved[now.level] = list.origin, out);
+                lower<true>(root ? &channel : nullptr, in, half, left,
+                            saved[now.level] = list.origin, out);
                 break;
             case action::skip_upper:
                 root ? unit::skip_upper(channel, half, list, out.half)
@@ -152,7 +159,8 @@ public:
 template <class T, unsigned L, size_t VectorBytes>
 constexpr engine engine_for() {
     using K = lanes<T, L, VectorBytes>;
-    return {K::frames, sizeof(typename K::row), &tree_walk<K>::scratch_bytes, &tree_walk<K>::decode};
+    return {K::frames, sizeof(typename K::row), &tree_walk<K>::scratch_bytes,
+            &tree_walk<K>::decode};
 }
 
 template <class T, size_t Bytes>
@@ -165,7 +173,8 @@ template <class T>
 constexpr kernel_set kernels_for() {
     // Narrow engines for the other precisions would nearly double the time to build.
     constexpr size_t narrow = sizeof(T) == 1 ? 16 : vector_bytes;
-    return {sizeof(T), &frame_quantiser<T>::run, engines_for<T, vector_bytes>(), engines_for<T, narrow>()};
+    return {sizeof(T), &frame_quantiser<T>::run, engines_for<T, vector_bytes>(),
+            engines_for<T, narrow>()};
 }
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

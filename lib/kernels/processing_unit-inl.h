@@ -46,7 +46,8 @@ struct processing_unit {
         const size_t count = Deeper ? half / 2 : half;
 #pragma GCC unroll 2
         for (size_t i = 0; i < count; i++)
-            apply<Deeper>(in, i, count, out, [](const row& a, const row& b, int) { return f(a, b); });
+            apply<Deeper>(in, i, count, out,
+                          [](const row& a, const row& b, int) { return f(a, b); });
     }
 
     /// g: the right half, given the left half's partial sums. `follow` carries out the path copies
@@ -58,11 +59,12 @@ struct processing_unit {
         for (size_t start = 0; start < count; start += 8) {
             const row bits[2] = {sums[start / 8], sums[((Deeper ? count : 0) + start) / 8]};
             const auto position = [&](unsigned bit) {
-                apply<Deeper>(in, start + bit, count, out, [&](const row& a, const row& b, int part) {
-                    return g(follow(a), follow(b), K::each([&](unsigned p) {
-                        return K::shift_left(bits[part][p], 7 - bit);
-                    }));
-                });
+                apply<Deeper>(in, start + bit, count, out,
+                              [&](const row& a, const row& b, int part) {
+                                  return g(follow(a), follow(b), K::each([&](unsigned p) {
+                                               return K::shift_left(bits[part][p], 7 - bit);
+                                           }));
+                              });
             };
             if (K::planes == 1 && (Deeper || count >= 8)) {
 #pragma GCC unroll 8
@@ -94,7 +96,8 @@ struct processing_unit {
 
     /// One butterfly, `make`; with `Deeper` two, `count` apart, and f of their results.
     template <bool Deeper, class In, class F>
-    static HWY_INLINE void apply(const In& in, size_t i, size_t count, const outputs<K>& out, const F& make) {
+    static HWY_INLINE void apply(const In& in, size_t i, size_t count, const outputs<K>& out,
+                                 const F& make) {
         if constexpr (Deeper) {
             row four[4];
             if constexpr (std::is_pointer_v<In>) {
@@ -125,12 +128,14 @@ struct position_parallel_unit {
 
     template <bool Deeper>
     static HWY_INLINE void upper(const typename K::row* in, size_t half, const outputs<K> out) {
-        unit::template upper<Deeper>(reinterpret_cast<const row*>(in), half / positions, widened(out));
+        unit::template upper<Deeper>(reinterpret_cast<const row*>(in), half / positions,
+                                     widened(out));
     }
 
     template <bool Deeper>
-    static HWY_INLINE void lower(const typename K::row* in, size_t half, const typename K::row* sums,
-                                 const typename K::row& origin, const outputs<K> out) {
+    static HWY_INLINE void lower(const typename K::row* in, size_t half,
+                                 const typename K::row* sums, const typename K::row& origin,
+                                 const outputs<K> out) {
         const copier follow(everywhere(origin));
         const size_t count = (Deeper ? half / 2 : half) / positions;
         for (size_t start = 0; start < count; start += 8 / positions) {

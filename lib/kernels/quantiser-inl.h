@@ -58,12 +58,14 @@ public:
     }
 
 private:
-    // A key is the top half of a magnitude's bits. Thirty-two keys make a bin, a quarter of an octave.
+    // A key is the top half of a magnitude's bits. Thirty-two keys make a bin, a quarter of an
+    // octave.
     static constexpr int infinity_key = 0x7F80, one_key = 0x3F80, bin_keys = 32;
     static constexpr hn::ScalableTag<float> df{};
     static constexpr hn::ScalableTag<uint32_t> d32{};
     static constexpr hn::ScalableTag<int16_t> d16{};
-    static constexpr T certain_value = arithmetic<T, hn::ScalableTag<hwy::MakeUnsigned<T>>>::certain;
+    static constexpr T certain_value =
+        arithmetic<T, hn::ScalableTag<hwy::MakeUnsigned<T>>>::certain;
     static constexpr size_t floats = vector_bytes / 4, chunk = 2 * floats;
 
     HWY_INLINE frame_quantiser(const float* soft, const channel_map& map, uint16_t* keys)
@@ -104,7 +106,8 @@ private:
             smallest = hn::Min(smallest, key);
             largest = hn::Max(largest, key);
         });
-        return {hn::GetLane(hn::MinOfLanes(d16, smallest)), hn::GetLane(hn::MaxOfLanes(d16, largest))};
+        return {hn::GetLane(hn::MinOfLanes(d16, smallest)),
+                hn::GetLane(hn::MaxOfLanes(d16, largest))};
     }
 
     HWY_INLINE size_t at_least(int key) const {

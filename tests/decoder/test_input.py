@@ -74,7 +74,9 @@ def test_hard_bits_get_a_warning(dtype):
         sdpolar.Decoder(CODE).decode(CODE.encode(BITS).astype(dtype))
 
 
-@pytest.mark.parametrize("value, dtype", [(2, np.uint8), (255, np.uint8), (-1, int), (256, int), (0.5, float)])
+@pytest.mark.parametrize(
+    "value, dtype", [(2, np.uint8), (255, np.uint8), (-1, int), (256, int), (0.5, float)]
+)
 @pytest.mark.parametrize("place", [0, 479])
 def test_the_encoder_takes_only_bits(value, dtype, place):
     bits = BITS.astype(dtype)
