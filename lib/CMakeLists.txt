@@ -1,6 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_package(Threads REQUIRED)
-
 # What every file with vector code is compiled with.
 add_library(sdpolar_vector INTERFACE)
 find_path(HWY_INCLUDE_DIR hwy/highway.h REQUIRED)
@@ -13,7 +11,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
 else()
     # Only the instruction sets that the tests run.
     target_compile_definitions(sdpolar_vector INTERFACE
-        "HWY_DISABLED_TARGETS=(HWY_SSSE3|((HWY_AVX3-1)))")
+        "HWY_DISABLED_TARGETS=(HWY_SSSE3|(HWY_AVX3-1))")
     find_library(HWY_LIBRARY hwy REQUIRED)
     target_link_libraries(sdpolar_vector INTERFACE ${HWY_LIBRARY})
 endif()
@@ -38,6 +36,13 @@ add_library(sdpolar_sim STATIC sim/channel.cc sim/link.cc)
 target_include_directories(sdpolar_sim PUBLIC .)
 target_link_libraries(sdpolar_sim PUBLIC sdpolar_core PRIVATE sdpolar_vector)
 
+# For C++ users. The Python extensions link the same objects statically, and so stand alone.
+add_library(gnuradio-sdpolar SHARED $<TARGET_OBJECTS:sdpolar_core>)
+target_link_libraries(gnuradio-sdpolar PRIVATE sdpolar_vector Threads::Threads)
+target_compile_features(gnuradio-sdpolar PUBLIC cxx_std_20)
+set_target_properties(gnuradio-sdpolar PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
 set(precisions float32 int16 int8)
 set(value_types float int16_t int8_t)
 foreach(name type IN ZIP_LISTS precisions value_types)
@@ -45,12 +50,15 @@ foreach(name type IN ZIP_LISTS precisions value_types)
     target_compile_definitions(sdpolar_${name} PRIVATE
         SDPOLAR_VALUE=${type} SDPOLAR_KERNELS=${name}_kernels)
     # The kernels say where to unroll; -O3 only makes them larger and slower to build.
-    target_compile_options(sdpolar_${name} PRIVATE -O2 -fno-strict-aliasing)
+    target_compile_options(sdpolar_${name} PRIVATE $<IF:$<BOOL:${SDPOLAR_SANITIZE}>,-O1,-O2> -fno-strict-aliasing)
     target_link_libraries(sdpolar_${name} PRIVATE sdpolar_vector)
     target_sources(sdpolar_core PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
+    target_sources(gnuradio-sdpolar PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
 endforeach()
 
 if(Gnuradio_FOUND)
     add_library(sdpolar_fec STATIC fec/fec_decoder.cc fec/fec_encoder.cc)
     target_link_libraries(sdpolar_fec PUBLIC sdpolar_core gnuradio::gnuradio-fec)
+    target_sources(gnuradio-sdpolar PRIVATE $<TARGET_OBJECTS:sdpolar_fec>)
+    target_link_libraries(gnuradio-sdpolar PUBLIC gnuradio::gnuradio-fec)
 endif()

@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_package(pybind11 REQUIRED)
+if(Gnuradio_FOUND)
+    # The glue must have GNU Radio's own pybind11, not a newer one that pip brought for the build.
+    find_package(pybind11 CONFIG QUIET NO_CMAKE_PATH NO_PACKAGE_ROOT_PATH)
+endif()
+find_package(pybind11 CONFIG REQUIRED)
 
 # The build tree holds an importable package: the extensions, beside links to the sources.
 set(package_dir ${PROJECT_BINARY_DIR}/python/gnuradio/sdpolar)
@@ -10,15 +14,14 @@ foreach(entry ${entries})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/sdpolar/${entry} ${package_dir}/${entry} SYMBOLIC)
 endforeach()
 
-file(READ ${PROJECT_SOURCE_DIR}/apps/sdpolar command)
-string(REPLACE "/usr/bin/python3" "/usr/bin/env python" command "${command}")
-file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/command/sdpolar "${command}")
-file(COPY ${CMAKE_CURRENT_BINARY_DIR}/command/sdpolar DESTINATION ${PROJECT_BINARY_DIR}/bin
-     FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+function(make_command file interpreter packages)
+    configure_file(${PROJECT_SOURCE_DIR}/apps/sdpolar ${file} @ONLY)
+endfunction()
+make_command(${PROJECT_BINARY_DIR}/bin/sdpolar "/usr/bin/env python" ../python)
 
+set(extensions _core)
 pybind11_add_module(_core NO_EXTRAS sdpolar/bindings/core.cc sdpolar/bindings/sim.cc)
 target_link_libraries(_core PRIVATE sdpolar_core sdpolar_sim)
-set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 
 if(Gnuradio_FOUND)
     pybind11_add_module(_glue NO_EXTRAS
@@ -29,5 +32,29 @@ if(Gnuradio_FOUND)
         sdpolar/bindings/glue/ports.cc
         sdpolar/bindings/glue/tags.cc)
     target_link_libraries(_glue PRIVATE sdpolar_fec gnuradio::gnuradio-runtime)
-    set_target_properties(_glue PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
+    list(APPEND extensions _glue)
+endif()
+set_target_properties(${extensions} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
+
+if(SKBUILD)
+    set(site .)
+elseif(SDPOLAR_PYTHON_DIR)
+    set(site ${SDPOLAR_PYTHON_DIR})
+else()
+    # The nearest folder under the prefix that Python reads, or else the usual one.
+    execute_process(COMMAND ${Python3_EXECUTABLE} -c "
+import os, site, sys
+paths = [os.path.relpath(path, sys.argv[1]) for path in site.getsitepackages()]
+usual = 'lib/python%d.%d/site-packages' % sys.version_info[:2]
+print(next((path for path in paths if path.startswith('lib')), usual), end='')
+" ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE site)
+endif()
+install(TARGETS ${extensions} LIBRARY DESTINATION ${site}/gnuradio/sdpolar)
+install(DIRECTORY sdpolar DESTINATION ${site}/gnuradio PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+
+if(NOT SKBUILD) # a wheel's command is an entry point
+    get_filename_component(site ${site} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+    file(RELATIVE_PATH site_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${site})
+    make_command(${CMAKE_CURRENT_BINARY_DIR}/command/sdpolar ${Python3_EXECUTABLE} ${site_from_bin})
+    install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/command/sdpolar TYPE BIN)
 endif()

@@ -59,23 +59,31 @@ install_python_packages() {
 build_module() {
     if [ ! -f "$build/build.ninja" ]; then
         echo "sdpolar: building in $build; this takes a few minutes, once"
-        cmake -S "$root" -B "$build" -G Ninja -DPYTHON_EXECUTABLE="$system_python" \
+        cmake -S "$root" -B "$build" -G Ninja -DPython3_EXECUTABLE="$system_python" \
             >"$build/log" 2>&1 || { cat "$build/log"; fail "CMake failed"; }
     fi
     ninja -C "$build" -j "$(getconf _NPROCESSORS_ONLN)" >"$build/log" 2>&1 ||
         { cat "$build/log"; fail "the build failed"; }
 }
 
-prepare() {
+# Runs a command while no other script is at work in the build folder.
+alone() {
     mkdir -p "$build" 2>/dev/null && [ -w "$build" ] ||
         fail "cannot write to $build; set SDPOLAR_BUILD_DIR to a folder of your own"
-    (
-        flock 9
-        for group; do install_system_packages "$root/scripts/needs/$group.apt"; done
-        for group; do install_python_packages "$root/scripts/needs/$group.pip"; done
-        build_module
-    ) </dev/null >&2 9>"$build/lock" || exit 1
-    export PATH=$build/bin:$build/venv/bin:$PATH
+    (flock 9 && "$@") </dev/null >&2 9>"$build/lock" || exit 1
+}
+
+install_needs() {
+    local group
+    for group; do alone install_system_packages "$root/scripts/needs/$group.apt"; done
+    for group; do alone install_python_packages "$root/scripts/needs/$group.pip"; done
+    export PATH=$build/venv/bin:$PATH
+}
+
+prepare() {
+    install_needs "$@"
+    alone build_module
+    export PATH=$build/bin:$PATH
     export PYTHONPATH=$build/python${PYTHONPATH:+:$PYTHONPATH}
     export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
 }

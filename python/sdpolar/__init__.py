@@ -5,7 +5,16 @@ Bits are uint8, one to an element. Soft values are floats: positive means 1, at 
 """
 
 import importlib
+import sys
 from typing import Any
+
+try:
+    importlib.import_module("._core", __name__)
+except ImportError as error:
+    raise ImportError(
+        f"gr-sdpolar's C++ core does not load in {sys.executable} ({error}). Use the Python that it was "
+        "built for, which is usually /usr/bin/python3, or build it again for this one."
+    ) from error
 
 from . import nr, reference, sim
 from .code import (

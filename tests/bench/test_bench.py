@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The benchmark's bookkeeping. No test here judges a time."""
+
+import json
+
+import pytest
+from gnuradio.sdpolar.bench.peers import parse_aff3ct
+from gnuradio.sdpolar.cli import main
+
+
+def test_each_figure_stands_beside_its_errors(capsys):
+    cases = ["batch-4", "single", "flowgraph", "encoder", "pbch"]
+    assert main(["bench", "--seconds", "0", "--json", *(f"--case={case}" for case in cases)]) == 0
+    records = {record["case"]: record for record in json.loads(capsys.readouterr().out)["cases"]}
+    assert list(records) == cases
+    for name in ("batch-4", "single", "flowgraph"):
+        record = records[name]
+        assert 0.005 < record["frame_errors"] / record["frames"] < 0.05
+        peer = record["gr_fec"]
+        assert peer["frame_errors"] < peer["frames"]
+        assert peer["ratio"] == pytest.approx(peer["us_per_frame"] / record["us_per_frame"])
+        assert record["payload_mbps"] == pytest.approx(480 / record["us_per_frame"])
+
+
+def test_the_table_names_the_instruction_set(capsys):
+    assert main(["bench", "--seconds", "0", "--case", "short-128"]) == 0
+    header, row, footer = capsys.readouterr().out.splitlines()
+    assert "x gr-fec" in header and row.startswith("short-128") and "Instruction set: " in footer
+
+
+@pytest.mark.parametrize("binary, cause", [("/no/such/aff3ct", "not a program"), ("true", "not the output")])
+def test_a_wrong_aff3ct_is_named(binary, cause, capsys):
+    assert main(["bench", "--seconds", "0", "--case", "short-128", "--aff3ct", binary]) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_aff3cts_tables_are_read():
+    output = (
+        "# a | b || FRA | BE | FE | BER | FER || c | d\n"
+        "  0.5 | 1.5 || 300 | 70 | 9 | 1e-3 | 3e-2 || 1.0 | 00h00'01\n"
+        "# Channel | add_noise | * || 300 | 1 | 2 || 3 | 4 | 5 || 6.0 | 1 | 9\n"
+        "# \x1b[1mDecoder\x1b[0m | decode_siho | * || 300 | 1 | 2 || 3 | 4 | 5 || 62.5 | 50 | 90\n"
+    )
+    assert parse_aff3ct(output, "") == (pytest.approx(62.5e-6), 300, 9)

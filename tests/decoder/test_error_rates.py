@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error rates as regression tests. The limits leave four standard deviations."""
+
+import numpy as np
+import pytest
+from gnuradio import sdpolar
+from links import noisy_frames, paper_code
+
+
+def wrong(decoder, soft, bits):
+    return (decoder.decode(soft).bits != bits).any(axis=1)
+
+
+@pytest.mark.parametrize("scale", [1, 1e-3, 1e3])
+def test_the_papers_code_at_two_decibels(scale):
+    code = paper_code()
+    bits, soft = noisy_frames(code, 10_000, 2.0, np.random.default_rng(0))
+    assert 1.4e-2 < wrong(sdpolar.Decoder(code), soft * np.float32(scale), bits).mean() <= 2.7e-2
+
+
+@pytest.mark.parametrize(
+    "n, k, ebn0_db, fading, arithmetic",
+    [
+        (128, 32, 4.0, False, "int8"),
+        (1024, 71, 1.5, False, "int8"),
+        (1024, 900, 10.5, True, "int8"),  # the deep fades decide these frames, so they must not round to zero
+        (4096, 256, 0.0, False, "int16"),
+        (16384, 1, 13.0, False, "float32"),
+    ],
+)
+def test_auto_is_as_good_as_float32(n, k, ebn0_db, fading, arithmetic):
+    rng = np.random.default_rng(n + k)
+    code = sdpolar.PolarCode(n, k)
+    bits, soft = noisy_frames(code, 4_000_000 // n, ebn0_db, rng)
+    if fading:
+        signal = 2.0 * code.encode(bits) - 1
+        gain = np.sqrt(rng.standard_exponential(soft.shape))
+        soft = gain * (gain * signal + soft - signal)
+    auto = sdpolar.Decoder(code)
+    assert auto.precision == arithmetic
+    exact, rounded = wrong(sdpolar.Decoder(code, precision="float32"), soft, bits), wrong(auto, soft, bits)
+    assert exact.sum() >= 10
+    assert rounded.sum() <= 1.05 * exact.sum() + 4 * np.sqrt((exact != rounded).sum())
+
+
+@pytest.mark.parametrize("n, k", [(128, 64), (1024, 480), (1024, 960), (32768, 16384)])
+@pytest.mark.parametrize("ebn0_db", [10, 40])
+def test_saturation_makes_no_floor(n, k, ebn0_db):
+    code = sdpolar.PolarCode(n, k)
+    bits, soft = noisy_frames(code, 2_000_000 // n, ebn0_db, np.random.default_rng(1))
+    assert not wrong(sdpolar.Decoder(code, 8), soft, bits).any()
