@@ -115,6 +115,21 @@ def test_sigmf(sdpolar, send, data, datatype, flags, convert):
         assert decodes(sdpolar, f"{name} {flags}", data), name
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_sigmf_metadata_from_any_editor(sdpolar, send, data, encoding):
+    pytest.importorskip("sigmf")
+    write_sigmf(send(data), "rf32_le", **{"core:description": "cafe"})
+    meta = Path("rec.sigmf-meta")
+    meta.write_text(meta.read_text().replace("cafe", "caf\xe9"), encoding)
+    assert decodes(sdpolar, "rec.sigmf-meta", data)
+
+
+def test_text_is_not_read_as_floats(sdpolar, send, data):
+    np.savetxt("soft.txt", send(data))
+    result = sdpolar("decode soft.txt -o got")
+    assert result.status == 2 and "looks like text" in result.err
+
+
 @pytest.mark.parametrize(
     ("more", "missing", "message"),
     [

@@ -3,6 +3,7 @@
 
 import contextlib
 import io
+import json
 import math
 import os
 import stat
@@ -11,9 +12,10 @@ import tokenize
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+
+from ..files import decode_text, read_bytes
 
 #: Files without a header, and the type of their items.
 RAW_FORMATS = {
@@ -96,6 +98,12 @@ def open_source(path: str, format: str | None = None) -> Iterator[Source]:
 def _sniff(head: bytes, path: str) -> str:
     if head.startswith(np.lib.format.MAGIC_PREFIX):
         return "npy"
+    if (
+        len(head) == _SNIFF_BYTES
+        and not format_by_name(path)
+        and not head.translate(None, b"0123456789+-.eE,; \t\r\n")
+    ):
+        raise ValueError(f"{path} looks like text; convert it with numpy.loadtxt and numpy.save")
     # As float32, bytes that are all 0 or 1 would be values below 1e-37.
     return format_by_name(path) or ("bits" if max(head, default=0) == 1 else "float32")
 
@@ -163,12 +171,18 @@ def _sigmf_source(path: str) -> Source:
     except ImportError:
         raise ImportError("SigMF files need the sigmf package; run `pip install sigmf`") from None
     metadata = sigmffile.get_sigmf_filenames(path)["meta_fn"]
-    if metadata.is_file() and metadata.stat().st_size > MAX_SIGMF_METADATA:
-        raise ValueError(f"{metadata} is too large: the limit is {MAX_SIGMF_METADATA >> 20} MiB")
-    if path.endswith(".sigmf-data") and not metadata.is_file():
+    pair = path.endswith((".sigmf-meta", ".sigmf-data"))
+    if pair and not metadata.is_file():
         raise ValueError(f"{metadata} is missing; without it, name the type of the samples with --format")
     with _sigmf_errors(path):
-        recording: Any = sigmffile.fromfile(path)
+        if pair or not os.path.exists(path) and metadata.is_file():
+            # The library's own reader refuses what a Windows editor saves.
+            fields = json.loads(decode_text(read_bytes(metadata, MAX_SIGMF_METADATA, "SigMF metadata")))
+            recording = sigmffile.SigMFFile(
+                fields, sigmffile.get_dataset_filename_from_metadata(metadata, fields)
+            )
+        else:
+            recording = sigmffile.fromfile(path)
         if recording.data_file is None and getattr(recording, "data_buffer", None) is None:
             raise ValueError("its .sigmf-data file is missing")
         if (channels := recording.get_global_field("core:num_channels", 1)) != 1:
