@@ -92,6 +92,7 @@ void link::send(const channel& path, batch_seed seed, buffers& batch) const {
     for (size_t frame = 0; frame < batch.frames; ++frame) {
         uint8_t* const air = &batch.air[frame * d_shape.air_length];
         const uint8_t* const coded = &batch.coded[frame * length];
+#pragma GCC unroll 8
         for (size_t i = 0; i < length; ++i)
             air[places[i]] = coded[i];
     }
@@ -99,6 +100,7 @@ void link::send(const channel& path, batch_seed seed, buffers& batch) const {
     for (size_t frame = 0; frame < batch.frames; ++frame) {
         const float* const received = &batch.received[frame * d_shape.air_length];
         float* const soft = &batch.soft[frame * length];
+#pragma GCC unroll 8
         for (size_t i = 0; i < length; ++i)
             soft[i] = received[places[i]];
     }

@@ -16,8 +16,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::sim::HWY_NAMESPACE {
 
-constexpr size_t chunk = 1024;
-
 /// Each real dimension receives r = g level + n, where n has unit variance and the levels are
 /// +-1, or +-1 and +-3. The output is the LLR; for 16-QAM its max-log form. A 16-QAM symbol's bits
 /// are the signs of I and Q, then whether each is at an outer level.

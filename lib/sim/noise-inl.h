@@ -16,7 +16,9 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::sim::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Each method fills `count` values rounded up to 32, and continues where the last call ended.
+constexpr size_t chunk = 1024;
+
+/// Each method fills `count` values, at most a chunk, in room for `count` rounded up to 32.
 class noise_source {
 public:
     noise_source(batch_seed seed, stream use) {
@@ -29,33 +31,43 @@ public:
             }
     }
 
+    /// xoshiro128++ (Blackman and Vigna).
     void uniform(uint32_t* HWY_RESTRICT out, size_t count) {
-        for (size_t at = 0; at < count; at += width)
-            for (size_t lane = 0; lane < width; lane += hn::Lanes(du))
-                hn::StoreU(next(lane), du, out + at + lane);
+        for (size_t lane = 0; lane < width; lane += hn::Lanes(du)) {
+            words a = hn::Load(du, d_state[0] + lane), b = hn::Load(du, d_state[1] + lane);
+            words c = hn::Load(du, d_state[2] + lane), d = hn::Load(du, d_state[3] + lane);
+            for (size_t at = 0; at < count; at += width) {
+                hn::StoreU(hn::RotateRight<25>(a + d) + a, du, out + at + lane);
+                const words ac = a ^ c, bd = b ^ d;
+                a = a ^ bd;
+                c = ac ^ hn::ShiftLeft<9>(b);
+                b = b ^ ac;
+                d = hn::RotateRight<21>(bd);
+            }
+            hn::Store(a, du, d_state[0] + lane);
+            hn::Store(b, du, d_state[1] + lane);
+            hn::Store(c, du, d_state[2] + lane);
+            hn::Store(d, du, d_state[3] + lane);
+        }
     }
 
     /// Box-Muller, with unit variance. The radius reaches 7.4, which one pair in 10^12 exceeds.
     void gaussian(float* HWY_RESTRICT out, size_t count) {
-        // Two short loops overlap their iterations better than one long one.
+        // Short loops overlap their iterations better than one long one.
+        uniform(d_draws, (count + 2 * width - 1) / (2 * width) * (2 * width));
         for (size_t at = 0; at < count; at += 2 * width)
-            for (size_t lane = 0; lane < width; lane += hn::Lanes(du)) {
-                const words coarse = next(lane), rest = next(lane);
-                hn::StoreU(exponential(coarse, rest), df, out + at + lane);
-                hn::StoreU(hn::BitCast(df, rest), df, out + at + width + lane);
-            }
+            for (size_t i = at; i < at + width; i += hn::Lanes(du))
+                hn::StoreU(exponential(draw(i), draw(i + width)), df, out + i);
         for (size_t at = 0; at < count; at += 2 * width)
-            for (size_t lane = 0; lane < width; lane += hn::Lanes(du))
-                to_cartesian(out + at + lane, out + at + width + lane);
+            for (size_t i = at; i < at + width; i += hn::Lanes(du))
+                to_cartesian(draw(i + width), out + i, out + i + width);
     }
 
     /// Amplitudes of unit mean power.
     void rayleigh(float* HWY_RESTRICT out, size_t count) {
-        for (size_t at = 0; at < count; at += width)
-            for (size_t lane = 0; lane < width; lane += hn::Lanes(du)) {
-                const words coarse = next(lane), fine = next(lane);
-                hn::StoreU(hn::Sqrt(exponential(coarse, fine)), df, out + at + lane);
-            }
+        uniform(d_draws, count);
+        for (size_t i = 0; i < count; i += hn::Lanes(du))
+            hn::StoreU(hn::Sqrt(exponential(draw(i), hn::Set(du, 128))), df, out + i);
     }
 
 private:
@@ -66,16 +78,7 @@ private:
     using words = hn::Vec<hn::CappedTag<uint32_t, width>>;
     using floats = hn::Vec<hn::CappedTag<float, width>>;
 
-    /// xoshiro128++ (Blackman and Vigna).
-    HWY_INLINE words next(size_t lane) {
-        const words a = hn::Load(du, d_state[0] + lane), b = hn::Load(du, d_state[1] + lane);
-        const words c = hn::Load(du, d_state[2] + lane), d = hn::Load(du, d_state[3] + lane);
-        hn::Store(a ^ b ^ d, du, d_state[0] + lane);
-        hn::Store(a ^ b ^ c, du, d_state[1] + lane);
-        hn::Store(a ^ c ^ hn::ShiftLeft<9>(b), du, d_state[2] + lane);
-        hn::Store(hn::RotateRight<21>(b ^ d), du, d_state[3] + lane);
-        return hn::RotateRight<25>(a + d) + a;
-    }
+    HWY_INLINE words draw(size_t at) const { return hn::Load(du, d_draws + at); }
 
     static HWY_INLINE floats all(float value) { return hn::Set(df, value); }
 
@@ -105,11 +108,10 @@ private:
         return hn::ConvertTo(df, hn::Set(di, 39) - power) * all(0.693147181f) - log1p;
     }
 
-    /// From half the squared radius in `x`, and random bits in `y`: bits 8 to 29 give an angle in
+    /// From half the squared radius in `x`, and random `bits`: bits 8 to 29 give an angle in
     /// the first quadrant, pi/4 (1 + t), and the top two the signs.
-    static HWY_INLINE void to_cartesian(float* x, float* y) {
+    static HWY_INLINE void to_cartesian(words bits, float* x, float* y) {
         const floats scale = hn::Sqrt(hn::LoadU(df, x));
-        const words bits = hn::BitCast(du, hn::LoadU(df, y));
         const floats t =
             to_float(hn::ShiftLeft<2>(hn::AndNot(hn::Set(du, 255), bits))) * all(0x1p-31f) +
             all(0x1p-22f);
@@ -124,6 +126,7 @@ private:
     }
 
     alignas(64) uint32_t d_state[4][width];
+    alignas(64) uint32_t d_draws[chunk];
 };
 
 } // namespace gr::sdpolar::sim::HWY_NAMESPACE

@@ -57,6 +57,7 @@ STYLES = {
     "label": lambda v: f"N=128 positions: {joined(v)}",
     "quoted": lambda v: joined([f'"{x}"' for x in v], "\t"),
     "numbered rows": lambda v: ",position\n" + "\n".join(f"{i},{x}" for i, x in enumerate(v)),
+    "row numbers last": lambda v: "\n".join(f"{x};{i}" for i, x in enumerate(v, 1)),
     "aff3ct": lambda v: f"128\nawgn\n0.75\n{joined(v)}",
     "bom": lambda v: joined(v).encode("utf-8-sig"),
     "utf-16": lambda v: f"Gefrorene Bits für 128\r\n{joined(v, ';')}".encode("utf-16"),
@@ -146,6 +147,7 @@ def test_bit_reversed_positions_are_never_taken_as_they_stand(read, unfrozen):
         ([*FROZEN[:-1], -1], "out of range: position -1"),
         ([*FROZEN[:-1], 128], "out of range: position 128"),
         (FROZEN[:-1], "lists 63 positions, but .* has 64 frozen"),
+        (np.arange(128), "row numbers"),
         ("", "lists 0 positions"),
         (MASK[:-1].astype(int), "mask of 127"),
         (joined(FROZEN, "\n").replace("\n17\n", "\n1T\n"), "line 18 has '1t'"),
@@ -158,7 +160,7 @@ def test_bit_reversed_positions_are_never_taken_as_they_stand(read, unfrozen):
         (b"\x89PNG\0\1" + bytes(range(256)), "neither text nor"),
         ("1 " * (3 << 20), "limit is 4 MiB"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_bad_file_is_refused_with_its_cause(read, content, message):
     with pytest.raises(ValueError, match=message):

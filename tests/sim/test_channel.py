@@ -107,7 +107,7 @@ def test_every_instruction_set_makes_the_pinned_noise(instruction_set, monkeypat
         soft = channel.transmit(bits, 0.25, seed=3)
         assert np.array_equal(channel.transmit(bits[:1100], 0.25, seed=3), soft[:1100])
         digest.update(soft.tobytes())
-    assert digest.hexdigest()[:16] == "44acdf807fdf9cb6"
+    assert digest.hexdigest()[:16] == "c7470da15b96061f"
 
 
 @pytest.mark.parametrize(

@@ -113,6 +113,7 @@ def test_flags_choose_the_code(tmp_path, flags, code):
         ("simulate --nr pdcch:3", "pdcch:A,E[,RNTI]"),
         ("simulate -o absent/run.csv", "absent/run.csv"),
         ("simulate --plot curve.bmp", ".png, .svg or .pdf"),
+        ("simulate -o run.svg --plot ./run.svg", "overwrite the data"),
         ("simulate --holds frozen", "--frozen"),
         ("plot absent.json", "absent.json"),
         ("construct -k 5 --rate 0.5", "not both"),

@@ -99,6 +99,18 @@ def test_packets_of_any_size_pass_a_clean_16qam_link(size, interleave):
     assert counts(results) == [(25, 20, 0, 0, 0)] and results.settings.k == 8 * size
 
 
+@pytest.mark.parametrize("code", [CODE, sdpolar.nr.Pbch(), sdpolar.nr.Uci(50, 200)], ids=str)
+def test_interleaving_changes_no_error_rate_on_a_memoryless_channel(code):
+    plain, mixed = (simulate(code, ebn0=2, interleave=flag, errors=500).points[0] for flag in (False, True))
+    assert plain.fer < 0.5 and mixed.fer == pytest.approx(plain.fer, rel=0.25)
+
+
+def test_interleaving_parts_the_bits_that_share_a_fade():
+    link = {"ebn0": 6, "channel": "rayleigh", "modulation": "qpsk"}
+    plain, mixed = (simulate(CODE, **link, interleave=flag).points[0] for flag in (False, True))
+    assert 2 * mixed.interval[1] < plain.interval[0]
+
+
 def test_each_limit_ends_a_point():
     results = simulate(CODE, ebn0=[1, 12], errors=700, max_frames=5001)
     noisy, clean = results.points

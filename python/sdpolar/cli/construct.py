@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     Decoder(code, **decoder_options(args))
     _chip(code, args)
     if args.plot:
-        check_picture_path(args.plot)
+        check_picture_path(args.plot, args.output)
     if args.output:
         code.save(args.output)
 

@@ -5,6 +5,7 @@ import argparse
 from pathlib import Path
 
 from ..sim import Results, plot
+from ..sim.plotting import check_picture_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     runs = [Results.load(path) for path in args.results]
     output = args.output or Path(args.results[0]).with_suffix(".png")
+    check_picture_path(output, *args.results)
     plot(runs, output, title=args.title, labels=args.label, ber=args.ber)
     print(f"wrote {output}")
     return 0

@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
     axes = {name: [value for values in given for value in values] for name, given in lists.items()}
     options |= axes or {"ebn0": _DEFAULT_EBN0}
     if args.plot:
-        check_picture_path(args.plot)
+        check_picture_path(args.plot, args.output)
     if args.extend and not args.output:
         raise ValueError("--extend continues the file of --output, which is not given")
     output = args.output or _checkpoint(repr((code, getattr(code, "fingerprint", ""), options)))

@@ -44,7 +44,7 @@ def read_code_file(path: FilePath, make: "type[PolarCode]") -> "PolarCode":
         raise ValueError(f"{path} is not a code file, or is cut short: bad JSON ({error})") from None
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise ValueError(f'{path} is not a code file: it lacks "format": "{FORMAT}"')
-    if fields.get("version") != VERSION:
+    if str(fields.get("version")).removesuffix(".0") != str(VERSION):
         raise ValueError(
             f"{path} is a code file of version {fields.get('version')!r:.20}, and this release reads "
             f"version {VERSION}; a later version needs a later release"

@@ -162,6 +162,11 @@ def _rankings(order: Numbers, n: int, unfrozen: int, holds: str | None) -> Itera
     def disorder(ranks: Numbers) -> int:
         return min(_count_broken(ranks), _count_broken(-ranks))
 
+    if holds is None and np.all(np.abs(np.diff(order)) == 1):
+        raise ValueError(
+            "it only counts the positions off, as a column of row numbers does; if that is the ranking, "
+            'pass holds="worst-first" or "best-first" (--holds)'
+        )
     # Some tools store each position's rank, which is the inverse of the list of positions.
     if holds is None and 3 * disorder(order) < disorder(np.argsort(order)):
         order = np.argsort(order)

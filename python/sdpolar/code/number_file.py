@@ -149,6 +149,8 @@ def _whole(values: np.ndarray) -> Numbers:
 def _without_row_numbers(numbers: Numbers, in_pairs: bool) -> Numbers:
     if numbers.size < 6 or numbers.size % 2:
         return numbers
-    first, second = numbers[::2], numbers[1::2]
-    counts_rows = first[0] in (0, 1) and np.all(np.diff(first) == 1)
-    return second if counts_rows and (in_pairs or np.isin(second, first).any()) else numbers
+    for counter, other in ((numbers[::2], numbers[1::2]), (numbers[1::2], numbers[::2])):
+        counts_rows = counter[0] in (0, 1) and np.all(np.diff(counter) == 1)
+        if counts_rows and (in_pairs or np.isin(other, counter).any()):
+            return other
+    return numbers

@@ -73,7 +73,7 @@ class Channel:
         if self.binary and not 0 <= level <= 1:
             raise ValueError(f"a probability of {level} is out of range; use 0 to 1")
         if not abs(level) <= MAX_DECIBELS:
-            raise ValueError(f"an SNR of {level} dB is out of range; use -{MAX_DECIBELS} to {MAX_DECIBELS}")
+            raise ValueError(f"an SNR of {level:g} dB is out of range; use -{MAX_DECIBELS} to {MAX_DECIBELS}")
 
     def native(self, level: float) -> _core.Channel:
         self.check_level(level)

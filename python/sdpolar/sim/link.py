@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The unit of work: numbered batches of frames, whose counts are the same wherever they run."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import _core
-from ..code import FixedCode
+from ..code import BlockCode, FixedCode
 from ..decoder import Decoder
 from .channel import Channel
 
@@ -29,6 +31,11 @@ class Link:
         if interleave:
             # RandomState's streams are frozen across NumPy releases.
             places = np.random.RandomState(0).permutation(air_length).astype(np.uint32)[places]
+            if code.segment_count == 1 and places.size == air_length:
+                # The encoder and the decoder reorder bits anyway, so they can interleave for nothing.
+                segment = _reordered(segment, np.argsort(places))
+                decoders = [_decoder_like(decoder, segment) for decoder in decoders]
+                places.sort()
         in_order = np.array_equal(places, np.arange(air_length))
         self._native = _core.Link(
             segment.native,
@@ -48,3 +55,13 @@ class Link:
 
     def __reduce__(self) -> tuple[object, ...]:
         return Link, (self.code, self.decoders, self.channel, self.interleave)
+
+
+def _reordered(code: BlockCode, order: np.ndarray) -> BlockCode:
+    sent, scrambling = np.asarray(code.layout.sent), np.asarray(code.layout.scrambling)
+    return BlockCode(replace(code.layout, sent=sent[order], scrambling=scrambling[order[: scrambling.size]]))
+
+
+def _decoder_like(model: Decoder, code: BlockCode) -> Decoder:
+    names = ("list_size", "symbol_size", "q", "precision", "adaptive", "threads", "instruction_set")
+    return Decoder(code, **{name: getattr(model, name) for name in names})

@@ -43,19 +43,20 @@ def plot(
     shared, own = _descriptions(curves)
     axis = runs[0].settings.axis if len(kinds) == 1 else "ebn0"
 
-    figure = new_figure(7, 5)
+    figure = new_figure(7, 4.4)
     axes = figure.subplots()
     axes.set(yscale="log", xlabel=AXES[axis], ylabel="FER, and BER (dashed)" if ber else "frame error rate")
     markers = itertools.cycle("osD^Pph")
     for number, ((run, index), label) in enumerate(zip(curves, labels or own, strict=True)):
         style = {"color": f"C{number % 10}", "marker": next(markers), "markersize": 4, "linewidth": 1.2}
         _draw_curve(axes, run.curve(index), _shift(run.settings, axis), _literal(label), ber, style)
-    axes.set_ylim(top=min(axes.get_ylim()[1], 1.3))
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(min(bottom, top / 10), min(top, 1.3))
     _draw_limits(axes, [run.settings for run in runs], axis)
     axes.grid(which="major", alpha=0.5)
     axes.grid(which="minor", alpha=0.15)
     axes.set_title(_literal(shared if title is None else title), fontsize=9)
-    axes.legend(fontsize=8, loc="lower right" if axis == "probability" else "upper right")
+    _add_legend(figure, axes)
     if path is not None:
         save_figure(figure, path)
     return figure
@@ -70,13 +71,15 @@ def new_figure(width: float, height: float) -> Any:
     return Figure(figsize=(width, height), dpi=100, layout="constrained")
 
 
-def check_picture_path(path: FilePath) -> str:
+def check_picture_path(path: FilePath, *data_files: FilePath | None) -> str:
     """The format that a file's name asks for. Call it before a long run, to fail before it too."""
     extension = os.path.splitext(path)[1][1:].lower()
     if extension not in PICTURE_FORMATS:
         raise ValueError(f"cannot draw into {path}; end its name in .png, .svg or .pdf")
     if not os.path.isdir(os.path.dirname(path) or "."):
         raise FileNotFoundError(f"cannot draw into {path}: its folder does not exist")
+    if any(other and os.path.realpath(other) == os.path.realpath(path) for other in data_files):
+        raise ValueError(f"the picture would overwrite the data in {path}; give it another name")
     return extension
 
 
@@ -100,6 +103,15 @@ def _draw_curve(
         axes.errorbar(point.value + shift, bound, bound / 2, uplims=True, marker="_", color=style["color"])
 
 
+def _add_legend(figure: Any, axes: Any) -> None:
+    """Below the axes, where it hides no curve. The figure grows to make room."""
+    names = axes.get_legend_handles_labels()[1]
+    columns = min(3, max(1, 84 // max(map(len, names))))
+    lines = sum(name.count("\n") + 1 for name in names)
+    figure.set_figheight(figure.get_figheight() + 0.18 * -(-lines // columns))
+    axes.legend(fontsize=8, ncol=columns, loc="upper center", bbox_to_anchor=(0.5, -0.13), frameon=False)
+
+
 def _draw_limits(axes: Any, runs: list[Settings], axis: str) -> None:
     links = {(s.k, s.coded_length, Channel(s.channel, s.modulation)): s for s in runs}
     left, right = axes.get_xlim()
@@ -107,7 +119,7 @@ def _draw_limits(axes: Any, runs: list[Settings], axis: str) -> None:
     # The limit lies on the noisier side of the curves, perhaps outside their range.
     x = np.linspace(max(left, 0), 0.5 if runs[0].channel == "bsc" else 1, 400)
     if axis != "probability":
-        x = np.linspace(left - 6, right, 200)
+        x = np.linspace(left - 12, right, 300)
     dashes = itertools.cycle([":", "-.", (0, (5, 4)), (0, (3, 1, 1, 1, 1, 1))])
     for (k, length, channel), settings in links.items():
         levels = np.clip(settings.level(x - _shift(settings, axis)), -100, 100)

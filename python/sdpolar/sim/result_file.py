@@ -160,7 +160,7 @@ def _results(record: Record, rows: list[Record]) -> Results:
 
 
 def _count(record: Record, name: str, low: int = 0) -> int:
-    text = str(record[name])
+    text = str(record[name]).removesuffix(".0")
     if not (text.isdecimal() and len(text) < 21 and low <= int(text) < MAX_COUNT):
         raise ValueError(f"{name} is {text!r:.40}, not a whole number from {low} up")
     return int(text)

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where batches run: on this machine's cores, or on a Dask cluster."""
 
+import contextlib
 import os
 import pickle
 import time
 import zlib
+from collections.abc import Iterator
 from concurrent import futures
 from functools import lru_cache
 from typing import Any
@@ -52,14 +54,12 @@ class LocalWorkers:
 class ClusterWorkers:
     """A Dask cluster. Its scheduler gives the tasks of a worker that dies to another."""
 
-    task_seconds = 0.3
-
     def __init__(self, link: Link, address: str) -> None:
         try:
             import distributed
         except ImportError:
             raise ImportError('a scheduler needs Dask: pip install "dask[distributed]"') from None
-        self._address = address
+        self._dask, self._address = distributed, address
         self._link = zlib.compress(pickle.dumps(link))
         try:
             self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -67,25 +67,31 @@ class ClusterWorkers:
             raise ConnectionError(f"no Dask scheduler answers at {address}: {error}") from None
         self._count, self._counted = 0, -np.inf
 
+    @property
+    def task_seconds(self) -> float:
+        """Long enough that the scheduler sees about a hundred tasks a second at most."""
+        return min(max(0.3, self._count / 100), 5)
+
     def count(self) -> int:
         if time.monotonic() - self._counted > 1:
-            self._check_connection()
-            self._count, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+            with self._connected():
+                self._count, self._counted = sum(self._client.nthreads().values()), time.monotonic()
         return self._count
 
     def submit(self, task: Task) -> Any:
-        self._check_connection()
-        return self._client.submit(_remote_entry(), __name__, release(), self._link, task, pure=False)
+        with self._connected():
+            return self._client.submit(_remote_entry(), __name__, release(), self._link, task, pure=False)
 
     def result(self, future: Any, timeout: float) -> np.ndarray | None:
-        import distributed
-
-        try:
-            return np.asarray(future.result(timeout))
-        except distributed.TimeoutError:
-            return None
-        except (futures.CancelledError, distributed.KilledWorker) as error:
-            raise ConnectionError(f"the Dask cluster at {self._address} gave up: {error}") from None
+        deadline = time.monotonic() + timeout
+        while not future.done():
+            if time.monotonic() > deadline:
+                return None
+            time.sleep(0.002)
+        # A timeout means that the worker died with the answer, and the task is running again.
+        with self._connected(), contextlib.suppress(self._dask.TimeoutError):
+            return np.asarray(future.result(CONNECT_SECONDS))
+        return None
 
     def cancel(self, future: Any) -> None:
         # Unlike `cancel`, this waits for no answer from a scheduler that may be gone.
@@ -94,9 +100,16 @@ class ClusterWorkers:
     def close(self) -> None:
         self._client.close(timeout=CONNECT_SECONDS)
 
-    def _check_connection(self) -> None:
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[None]:
+        """Turns each of Dask's ways to report a lost cluster into one."""
+        lost = f"the Dask cluster at {self._address} was lost"
         if self._client.status != "running":
-            raise ConnectionError(f"the connection to the Dask scheduler at {self._address} was lost")
+            raise ConnectionError(lost)
+        try:
+            yield
+        except (OSError, futures.CancelledError, self._dask.KilledWorker) as error:
+            raise ConnectionError(f"{lost}: {error}") from None
 
 
 Workers = LocalWorkers | ClusterWorkers
