@@ -2,11 +2,12 @@
 """Measures the error and false-alarm rates in docs/nr.md. Name the tables to make, or none for all."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from gnuradio.sdpolar import nr
+from gnuradio.sdpolar import Decoder, nr
 
 BATCH = 10_000
 rng = np.random.default_rng(1)
@@ -55,18 +56,21 @@ def false_alarms() -> None:
 
 
 def other_rntis() -> None:
-    """How often a clean message for one RNTI passes as one for another."""
-    for level in (1, 2, 4):
-        code = nr.Pdcch(39, 108 * level, 0x4601)
-        _, soft = next(received(code, 6, BATCH))
-        others = np.delete(np.arange(65536), code.rnti)
-        result = code.decode(soft, rntis=others)
-        wrong, counts = np.unique(result.rnti[result.crc_ok], return_counts=True)
-        worst = ", ".join(f"{wrong[i]:#06x} {counts[i] / BATCH:.1%}" for i in np.argsort(-counts)[:3])
-        best = np.count_nonzero(result.crc_ok & (result.rank == 0))
-        print(
-            f"{code!r}: {result.crc_ok.mean():.1%} pass for another RNTI, {best} at rank 0; most as {worst}"
-        )
+    """How often a message for 0x4601 is missed, taken for one to 0xC601, or given a wrong RNTI."""
+    code, neighbour, frames = nr.Pdcch(39, 216, 0x4601), nr.Pdcch(39, 216, 0xC601), 50_000
+    for esn0_db in (-1, 2):
+        counts: Counter[str] = Counter()
+        for _, soft in received(code, esn0_db, frames):
+            blind = code.decode(soft, rntis="any")
+            events = {
+                "missed by Decoder": ~Decoder(code, 8).decode(soft).crc_ok,
+                "missed by decode": ~code.decode(soft).crc_ok,
+                "Decoder takes it for 0xC601": Decoder(neighbour, 8).decode(soft).crc_ok,
+                "decode takes it for 0xC601": neighbour.decode(soft).crc_ok,
+                "wrong RNTI recovered": blind.crc_ok & (blind.rnti != code.rnti),
+            }
+            counts.update({name: np.count_nonzero(happened) for name, happened in events.items()})
+        print(f"Es/N0 {esn0_db} dB, in {frames}:", dict(counts))
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ parameters:
     default: '432'
 -   id: rnti
     label: RNTI
-    dtype: hex
+    dtype: int
     default: '0xFFFF'
 
 value: ${ sdpolar.nr.Pdcch(a, e, rnti=rnti) }

@@ -106,6 +106,31 @@ def test_the_plain_decoder_checks_the_codes_own_rnti():
     assert nr.Pdcch(39, 216, 0xFFFF).decode(soft).rnti == 0xFFFF
 
 
+@pytest.mark.parametrize("a, e", [(39, 108), (80, 108), (39, 216), (7, 432), (140, 1728)])
+@pytest.mark.parametrize("esn0_db", [12, 100])
+def test_a_clean_message_passes_for_no_other_rnti(a, e, esn0_db):
+    code, rng = nr.Pdcch(a, e, 0x4601), np.random.default_rng(7)
+    soft = over_qpsk(code.encode(rng.integers(0, 2, (10, 30, a))), esn0_db, rng)
+    others = np.delete(np.arange(65536), code.rnti)
+    assert not code.decode(soft, rntis=others).crc_ok.any()
+    assert not any(nr.Pdcch(a, e, 0xC601).decode(frame).crc_ok for frame in soft[0])
+
+
+def test_the_check_for_other_rntis_costs_few_messages():
+    code, rng = nr.Pdcch(39, 216, 0x4601), np.random.default_rng(8)
+    soft = over_qpsk(code.encode(rng.integers(0, 2, (20_000, 39))), -1.5, rng)
+    plain, checked = sdpolar.Decoder(code, 8).decode(soft), code.decode(soft)
+    assert np.count_nonzero(~checked.crc_ok) < 1.15 * np.count_nonzero(~plain.crc_ok)
+
+
+@pytest.mark.parametrize("e", [108, 216, 864])
+def test_encoding_for_other_rntis(e):
+    bits, rntis = np.random.default_rng(9).integers(0, 2, (3, 40)), [0, 0x8001, 0x1234]
+    expected = [nr.Pdcch(40, e, rnti).encode(frame) for rnti, frame in zip(rntis, bits, strict=True)]
+    assert np.array_equal(nr.Pdcch(40, e, 77).encode(bits, rnti=rntis), expected)
+    assert np.array_equal(nr.Pdcch(40, e, 77).encode(bits, rnti=0x8001)[1], expected[1])
+
+
 @pytest.mark.parametrize("rntis", [[], [65536], [-1], [1.5], "all", b"ab", [None], [2**70]])
 def test_bad_rntis(rntis):
     with pytest.raises(ValueError, match="rntis"):
@@ -145,10 +170,34 @@ def test_search_finds_each_message_of_a_control_region():
 
 
 @pytest.mark.parametrize(
+    "symbols, interleaving",
+    [(2, None), (3, None), (1, (6, 2, 500)), (1, (2, 3, 1)), (2, (2, 6, 7)), (3, (3, 2, 274))],
+)
+def test_search_follows_the_mapping_of_a_coreset(symbols, interleaving):
+    rng, resource_blocks = np.random.default_rng(10), 48
+    bundle, depth, shift = interleaving or (6, 1, 0)
+    bundles = symbols * resource_blocks // bundle
+    regs = []
+    for x in range(4 * 6 // bundle, 8 * 6 // bundle):  # CCEs 4 to 7
+        c, r = divmod(x, depth)
+        first = (r * (bundles // depth) + c + shift) % bundles * bundle
+        regs += [(reg % symbols, reg // symbols) for reg in range(first, first + bundle)]
+    bits, grid = rng.integers(0, 2, 39), 0.3 * rng.normal(size=(symbols, resource_blocks, 18))
+    for place, values in zip(sorted(regs), nr.Pdcch(39, 432, 9).encode(bits).reshape(24, 18), strict=True):
+        grid[place] += 2.0 * values - 1
+    (found,) = nr.search_pdcch(grid.reshape(symbols, -1), [39], [9], levels=[4], interleaving=interleaving)
+    assert (found.bits.tolist(), found.first_cce) == (bits.tolist(), 4)
+    assert found.mismatch < 0.001
+
+
+@pytest.mark.parametrize(
     "soft, sizes, options, message",
     [
         (np.ones(100), [39], {}, "108 soft values"),
-        (np.ones((2, 108)), [39], {}, "108 soft values"),
+        (np.ones((4, 108)), [39], {}, "108 soft values"),
+        (np.ones(108), [39], {"interleaving": (6, 2, 0)}, "no multiple"),
+        (np.ones(216), [39], {"interleaving": (3, 2, 0)}, "bundle size"),
+        (np.ones(216), [39], {"interleaving": True}, "interleaving must be"),
         (np.ones(108), [141], {}, "DCI size"),
         (np.ones(108), [39], {"levels": [3]}, "level=3"),
         (np.ones(108), [39], {"c_init": 2**31}, "c_init"),

@@ -2,14 +2,14 @@
 """The three polar-coded channels. Each is a `FixedCode`, so blocks and the simulator take it as it is."""
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..code import BlockCode, Crc, FixedCode, SegmentedCode
-from ..code.arrays import as_integer
+from ..code import BlockCode, Crc, FixedCode, Layout, SegmentedCode
+from ..code.arrays import Bits, Soft, as_integer, as_soft
 from ..decoder import Decoder, Result
 from .coding import MAX_CODED_LENGTH, downlink_layout, uplink_layout
 from .mib import Mib
@@ -20,6 +20,9 @@ CRC24C, CRC11, CRC6 = (Crc.named(name) for name in ("crc24c", "crc11", "crc6"))
 
 #: The RNTI masks the last 16 of the 24 CRC bits.
 UNMASKED_BITS = 8
+UNMASKED = (1 << UNMASKED_BITS) - 1
+#: Where two codewords differ, the share of the evidence that a rival needs. Noise can give it just over half.
+RIVAL_SHARE = 0.6
 
 
 class Pbch(BlockCode):
@@ -80,6 +83,14 @@ class Pdcch(BlockCode):
         offset = int(np.bitwise_xor.reduce(columns[:24])) ^ int(_reversed16(self.rnti)) << UNMASKED_BITS
         super().__init__(downlink_layout(columns[24:], offset, e, padding=padded - a))
 
+    def encode(self, bits: ArrayLike, *, rnti: ArrayLike | None = None) -> Bits:
+        """Payloads (..., a) to coded bits (..., e). `rnti`, one or one a frame, replaces the code's own."""
+        coded = super().encode(bits)
+        if rnti is not None:
+            change = as_rntis(rnti).reshape(np.shape(rnti) + (1,)) ^ self.rnti
+            coded ^= self._mask_code.encode(change >> np.arange(15, -1, -1) & 1)
+        return coded
+
     def decode(
         self, soft: ArrayLike, list_size: int = 8, *, rntis: Rntis | None = None, **options: Any
     ) -> PdcchResult:
@@ -87,16 +98,41 @@ class Pdcch(BlockCode):
 
         A candidate passes if it is addressed to one of `rntis`, by default the code's own. With
         `rntis="any"` only the 8 unmasked CRC bits are checked, and the other 16 give the RNTI.
+        Unlike a plain `Decoder`, this also fails a candidate that is clearly meant for another RNTI.
         """
         decoder = _decoder(self, list_size, **options)
+        values = as_soft(soft, self.coded_length)
+        if isinstance(rntis, str) and rntis == "any":
+            return PdcchResult(decoder.decode(values, syndrome_mask=UNMASKED), self.rnti)
         if rntis is None:
-            result = decoder.decode(soft)
-        elif isinstance(rntis, str) and rntis == "any":
-            result = decoder.decode(soft, syndrome_mask=(1 << UNMASKED_BITS) - 1)
+            result = decoder.decode(values)
         else:
             masks = _reversed16(as_rntis(rntis) ^ self.rnti).astype(np.uint32)
-            result = decoder.decode(soft, syndromes=masks << UNMASKED_BITS)
-        return PdcchResult(result, self.rnti)
+            result = decoder.decode(values, syndromes=masks << UNMASKED_BITS)
+        found = PdcchResult(result, self.rnti)
+        self._fail_misaddressed(decoder, values, found)
+        return found
+
+    def _fail_misaddressed(self, decoder: Decoder, soft: Soft, found: PdcchResult) -> None:
+        """Fails each candidate that fits another RNTI far better than the one that it passed for.
+
+        The masked bits are decoded last, so behind a true message the list holds its copies for other
+        RNTIs. Only a candidate that passed below rank 0 can be one, so few need this second look.
+        """
+        doubtful = np.asarray(found.crc_ok & (found.rank > 0))
+        if not doubtful.any():
+            return
+        frames = soft[doubtful]
+        rival = PdcchResult(decoder.decode(frames, syndrome_mask=UNMASKED), self.rnti)
+        ours = self.encode(found.bits[doubtful], rnti=found.rnti[doubtful])
+        differing = np.where(ours != self.encode(rival.bits, rnti=rival.rnti), frames, 0)
+        found.status["crc_ok"][doubtful, 0] = mismatch(differing, ours) <= RIVAL_SHARE
+
+    @cached_property
+    def _mask_code(self) -> BlockCode:
+        """What the 16 masked bits alone add to a codeword."""
+        at = self.layout
+        return BlockCode(Layout(at.n, at.checks[UNMASKED_BITS:], at.sent, shortened=at.shortened))
 
     def __repr__(self) -> str:
         return f"nr.Pdcch({self.k}, {self.coded_length}, rnti={self.rnti:#06x})"
@@ -146,6 +182,12 @@ def as_rntis(rntis: object) -> np.ndarray:
     if values.size == 0 or values.dtype.kind not in "iu" or values.min() < 0 or values.max() > 0xFFFF:
         raise ValueError('rntis must be one or more integers from 0 to 0xFFFF, or "any"')
     return values.astype(np.uint16)
+
+
+def mismatch(soft: Soft, codewords: Bits) -> Any:
+    """The share of each frame's soft magnitude that contradicts its codeword."""
+    weight = np.abs(np.nan_to_num(soft).astype(np.float64))
+    return (weight * ((soft > 0) != codewords)).sum(axis=-1) / np.maximum(weight.sum(axis=-1), 1e-300)
 
 
 def _check_coded_length(e: int, needed: int, content: str, segments: int = 1) -> None:
