@@ -69,10 +69,11 @@ def _decode_twice(decoder: Decoder, soft: np.ndarray) -> SignedResult:
     first = decoder.decode(frames)
     bits, status = first.bits, first.status
     inverted, extra = np.zeros(status.shape, bool), np.zeros(status.shape, np.uint8)
-    failed = np.flatnonzero(~first.crc_ok)
+    # The wrong sign can pass by chance, most often far down the list.
+    failed = np.flatnonzero(~first.crc_ok | (first.rank > 0))
     if failed.size:
         second = decoder.decode(-frames[failed])
-        passed = second.crc_ok
+        passed = second.crc_ok & (~first.crc_ok[failed] | (second.metric < first.metric[failed]))
         extra[failed] = np.where(passed[:, None], status["passes"][failed], second.status["passes"])
         saved = failed[passed]
         bits[saved], status[saved], inverted[saved] = second.bits[passed], second.status[passed], True
