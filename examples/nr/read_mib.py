@@ -4,6 +4,7 @@
 
 import argparse
 import dataclasses
+import json
 import math
 import sys
 from collections.abc import Callable, Iterator
@@ -42,7 +43,13 @@ def open_sigmf(path: Path) -> Recording:
     from sigmf import sigmffile
 
     try:
-        file = sigmffile.fromfile(str(path), skip_checksum=True)
+        if path.suffix == ".sigmf":
+            file = sigmffile.fromfile(str(path), skip_checksum=True)
+        else:  # the library's own reader refuses a byte-order mark
+            meta = path.with_suffix(".sigmf-meta")
+            fields = json.loads(meta.read_bytes())
+            data = sigmffile.get_dataset_filename_from_metadata(meta, fields)
+            file = sigmffile.SigMFFile(fields, data, skip_checksum=True)
         kind, rate = file.get_global_field("core:datatype"), file.get_global_field("core:sample_rate")
         if not kind.startswith("c") or file.get_global_field("core:num_channels", 1) != 1:
             raise ValueError("it must hold one channel of complex samples")

@@ -21,6 +21,8 @@ SYNC = np.arange(56, 183)  # the subcarriers of the PSS and the SSS
 
 #: The least share of its band's energy that a PSS explains. Noise exceeds x with probability e^(-127 x).
 PSS_THRESHOLD = 0.08
+#: The least power of an SSS's match, over what noise gives on average.
+SSS_THRESHOLD = 9
 MOST_PEAKS = 200
 
 
@@ -86,7 +88,7 @@ def to_grid(samples: np.ndarray, sector: int) -> tuple[float, np.ndarray]:
     turns = np.exp(-2j * np.pi * np.outer(shifts, np.arange(SYMBOL)) / FFT)
     waveform = pss_waveform(sector)
     sent = np.concatenate([waveform[-PREFIX:], waveform])
-    shift = shifts[np.abs(turns @ (samples[:SYMBOL] * sent.conj())).argmax()]
+    shift = shifts[np.abs((turns * (samples[:SYMBOL] * sent.conj())).sum(axis=1)).argmax()]
     symbols = (samples * np.exp(-2j * np.pi * shift * np.arange(BLOCK) / FFT)).reshape(4, SYMBOL)
     # The window opens inside the prefix, which leaves room for paths earlier than the strongest.
     early = 6
@@ -97,7 +99,11 @@ def to_grid(samples: np.ndarray, sector: int) -> tuple[float, np.ndarray]:
 def decode(grid: np.ndarray, sector: int, l_max: int) -> tuple[float, int, int, nr.Mib] | None:
     """The SNR, cell id, block index and MIB, or `None` if the CRC fails."""
     rough = smoother(tuple(SYNC))[SYNC] @ (grid[0, SYNC] * pss(sector))
-    cell_id = 3 * int(np.abs(all_sss(sector) @ (grid[2, SYNC] * rough.conj())).argmax()) + sector
+    second = grid[2, SYNC] * rough.conj()
+    matches = np.abs((all_sss(sector) * second).sum(axis=1)) ** 2
+    if matches.max() <= SSS_THRESHOLD * np.sum(np.abs(second) ** 2):
+        return None
+    cell_id = 3 * int(matches.argmax()) + sector
 
     pbch = np.ones((4, 240), bool)
     pbch[0] = pbch[2, 48:192] = False

@@ -15,6 +15,7 @@ import pytest
 from gnuradio.sdpolar import nr
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sigmf import sigmffile
 
 FOLDER = Path(__file__).resolve().parents[2] / "examples" / "nr"
 MIB = nr.Mib(frame_number=789, half_frame=1, ssb_subcarrier_offset=22, control_resource_set_zero=11)
@@ -157,6 +158,18 @@ def test_bad_raw_input(read_mib, tmp_path, samples, words, message):
     status, _, err = read_mib(tmp_path / "iq", "--spacing", 30, *words)
     assert status == 2
     assert message in err
+
+
+@pytest.mark.parametrize("form", ["utf-8-sig", "utf-16", ".sigmf-data", ".sigmf"])
+def test_each_form_of_sigmf(read_mib, tmp_path, form):
+    path = write_sigmf(tmp_path, noisy(signal(5, 6), 5))
+    if form == ".sigmf":
+        sigmffile.fromfile(str(path)).archive(str(path.with_suffix(form)))
+    if form.startswith("."):
+        path = path.with_suffix(form)
+    else:
+        path.write_text(path.read_text(), form)
+    assert [found[:2] for found in headings(read_mib(path, "--spacing", 30)[1])] == [(5, 6)]
 
 
 def test_sigmf_without_its_data(read_mib, tmp_path):
