@@ -60,6 +60,7 @@ __all__ = [
 _BLOCKS = (
     "FRAME_STATUS",
     "decoder_fb",
+    "demapper_cf",
     "encoder_bb",
     "fec_decoder",
     "fec_encoder",

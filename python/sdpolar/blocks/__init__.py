@@ -3,6 +3,7 @@
 
 from . import requirements  # noqa: F401  (first, so that a missing GNU Radio is explained)
 from .decoder_fb import decoder_fb
+from .demapper_cf import demapper_cf
 from .encoder_bb import encoder_bb
 from .fec import fec_decoder, fec_encoder
 from .latency_sidecar import latency_sidecar
@@ -13,6 +14,7 @@ from .status import FRAME_STATUS
 __all__ = [
     "FRAME_STATUS",
     "decoder_fb",
+    "demapper_cf",
     "encoder_bb",
     "fec_decoder",
     "fec_encoder",
