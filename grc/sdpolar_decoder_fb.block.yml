@@ -101,7 +101,7 @@ asserts:
 - ${ q >= 0 }
 - ${ 1 <= threads <= 256 }
 - ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
-- ${ len_tag_key != '' or str(find_boundary) != 'True' or getattr(code, 'crc_width', 1) > 0 }
+- ${ len_tag_key != '' or str(find_boundary) != 'True' or 2 ** getattr(code, 'crc_width', 32) >= (8 if either_sign else 4) * list_size }
 - ${ buffer_frames >= 1 }
 
 templates:

@@ -62,7 +62,7 @@ outputs:
 
 asserts:
 - ${ 1 <= processing_units <= 2**20 and processing_units & (processing_units - 1) == 0 }
-- ${ clock_mhz > 0 }
+- ${ 1e-6 <= clock_mhz <= 1e6 }
 - ${ bit_rate >= 0 }
 - ${ deadline_us == 0 or (deadline_us > 0 and bit_rate > 0) }
 - ${ report_interval >= 0 }

@@ -114,6 +114,17 @@ def test_the_defaults_are_valid(editor):
         ("pdu_encoder", {"code": "sdpolar.PolarCode(64, 13)", "packed": "True"}, "% 8"),
         ("pdu_decoder", {"q": "-1"}, "q >= 0"),
         ("latency_sidecar", {"processing_units": "48"}, "processing_units"),
+        (
+            "decoder_fb",
+            {
+                "code": "sdpolar.PolarCode(64, 16, 'crc4')",
+                "list_size": "8",
+                "len_tag_key": "",
+                "find_boundary": "True",
+            },
+            "find_boundary",
+        ),
+        ("latency_sidecar", {"clock_mhz": "500e6"}, "clock_mhz"),
         ("latency_sidecar", {"deadline_us": "5"}, "bit_rate"),
     ],
 )

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import gc
+import itertools
 import signal
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import flowgraphs as fg
 import numpy as np
 import pytest
 from flowgraphs import KEY, SHORT, length_tags, random_bits, run, soft_of
-from gnuradio import blocks, gr, sdpolar
+from gnuradio import blocks, digital, gr, sdpolar
 
 BITS = random_bits(50, 32)
 
@@ -77,6 +78,34 @@ def test_lock_and_unlock(key):
     link.stop()
     link.check()
     assert link.sink.data()[: BITS.size] == BITS.ravel().tolist()
+
+
+@pytest.mark.parametrize("key", [KEY, ""])
+def test_unlock_repeats_no_frame_and_a_sidecar_can_join_a_connected_port(key):
+    graph, sink, sidecar = gr.top_block(), blocks.vector_sink_b(), sdpolar.latency_sidecar()
+    source, decoder = gr.sync_block("count", [], [np.uint8]), sdpolar.decoder_fb(SHORT, 4, 8, None, key, True)
+    numbers = itertools.count()
+
+    def work(_, outputs):
+        time.sleep(0.001)
+        outputs[0][:4] = list(next(numbers).to_bytes(4, "big"))
+        return 4
+
+    source.work = work
+    source.set_output_multiple(4)
+    tagger, bpsk = blocks.stream_to_tagged_stream(1, 1, 4, KEY), digital.chunks_to_symbols_bf([-1, 1])
+    graph.connect(source, tagger, sdpolar.encoder_bb(SHORT, key, True), bpsk, decoder, sink)
+    graph.connect((decoder, 1), blocks.null_sink(sdpolar.FRAME_STATUS.itemsize))
+    graph.start()
+    fg.wait_until(lambda: len(sink.data()) > 200)
+    graph.lock()
+    graph.connect((decoder, 1), sidecar)
+    graph.unlock()
+    fg.wait_until(lambda: sidecar.summary()["frames"] > 50)
+    graph.stop()
+    fg.finish(graph)
+    steps = np.diff(np.array(sink.data(), np.uint8).view(">u4").astype(int))
+    assert steps.size > 50 and steps.min() == 1 and np.count_nonzero(steps > 1) <= 1
 
 
 def test_the_list_size_changes_while_running(capfd):

@@ -179,6 +179,7 @@ def test_an_old_csv_file_stays_until_a_run_replaces_it(tmp_path):
         {"processing_units": 48},
         {"processing_units": 0},
         {"clock_mhz": 0},
+        {"clock_mhz": 500e6},
         {"clock_mhz": math.nan},
         {"pcms": "no"},
         {"bit_rate": -1},

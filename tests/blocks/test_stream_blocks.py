@@ -145,6 +145,19 @@ def test_burst_tags_stay_at_the_ends_of_the_burst():
     ]
 
 
+@pytest.mark.parametrize("cuts", [None, [32], [50]])
+def test_an_untagged_burst_ends_with_its_frame_wherever_the_input_is_cut(cuts):
+    tags = [(at, "tx_eob", True) for at in (31, 95, 137)]
+    out = run(sdpolar.encoder_bb(SHORT, ""), random_bits(138), tags, cuts=cuts)
+    assert out.tagged("tx_eob") == [(127, True), (383, True), (639, True)]
+
+
+def test_bytes_sent_to_a_packet_code_as_bits_point_to_packed(capfd):
+    encoder = sdpolar.encoder_bb(sdpolar.PacketCode())
+    run(encoder, np.frombuffer(b"hello world", np.uint8), length_tags([11]))
+    assert encoder.faults() == {"wrong_size": 1} and "packed=True" in capfd.readouterr().out
+
+
 @pytest.mark.parametrize("key", [KEY, ""])
 @pytest.mark.parametrize("code", [PAPER, CODES["larger than a buffer"]], ids=["paper", "long"])
 def test_a_lone_frame_comes_out_while_the_stream_stays_open(code, key):

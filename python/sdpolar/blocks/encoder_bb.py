@@ -46,7 +46,8 @@ class encoder_bb(StreamBlock):
         return self._transmitter.frame_count
 
     def restart(self) -> None:
-        self._tagged = TaggedInput(self, np.uint8, self._transmitter.unit, self._transmitter.max_items)
+        unit, max_items = self._transmitter.unit, self._transmitter.max_items
+        self._tagged = TaggedInput(self, np.uint8, unit, max_items, " bits; to send bytes, set packed=True")
         self._untagged = np.empty(0, np.uint8)
 
     def take(self, items: np.ndarray) -> None:
@@ -67,9 +68,12 @@ class encoder_bb(StreamBlock):
 
     def _send_untagged(self, count: int) -> None:
         if count:
-            packet = Packets.single(self._untagged[:count], self.position - self._untagged.size)
+            # Each frame is a packet, or the place of `tx_eob` would depend on where the input was cut.
+            starts = np.arange(0, count, self._transmitter.frame_items, dtype=np.int64)
+            offsets = starts + (self.position - self._untagged.size)
+            frames = Packets(self._untagged[:count], np.diff(starts, append=count), offsets)
             self._untagged = self._untagged[count:]
-            self._send(packet)
+            self._send(frames)
 
     def _send(self, packets: Packets) -> None:
         if packets.lengths.size:

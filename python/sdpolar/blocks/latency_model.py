@@ -16,17 +16,17 @@ Reals = NDArray[np.float64]
 
 
 class CycleModel:
-    """A chip with `processing_units` and `pcms`, built for whatever each record asks of it.
+    """A chip with these options of `Hardware`, built for whatever each record asks of it.
 
     `refuse` is told the reason when there is no such chip; those frames get NaN.
     """
 
-    def __init__(self, processing_units: int, pcms: bool, refuse: Callable[[str], None]) -> None:
-        self._chip: dict[str, Any] = {"processing_units": processing_units, "pcms": pcms}
+    def __init__(self, refuse: Callable[[str], None], **chip: Any) -> None:
+        self._chip = chip
         self._refuse = refuse
         self._one_decoding = lru_cache(4096)(self._model)
         # The smallest decoder fits every chip that can be built at all, so this checks the parameters.
-        Hardware(_stand_in(8, 1, 1), 1, 1, **self._chip)
+        self.clock_mhz = Hardware(_stand_in(8, 1, 1), 1, 1, **chip).clock_mhz
 
     def breakdown(self, records: np.ndarray) -> Reals:
         """The B-TRANS, S-COMBS and pruning cycles of each frame, over all its codewords and passes."""

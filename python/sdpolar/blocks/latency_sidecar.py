@@ -50,8 +50,9 @@ class latency_sidecar(Block):
         report_interval: float = 0.0,
     ) -> None:
         super().__init__("sdpolar_latency_sidecar", [STATUS_ITEM], [np.float32])
-        self._model = CycleModel(processing_units, as_flag(pcms, "pcms"), self._refuse)
-        self._clock_mhz = as_amount(clock_mhz, "clock_mhz", zero_allowed=False)
+        self._model = CycleModel(
+            self._refuse, processing_units=processing_units, clock_mhz=clock_mhz, pcms=as_flag(pcms, "pcms")
+        )
         bit_rate = 0 if bit_rate is None else as_amount(bit_rate, "bit_rate")
         self._deadline = 0 if deadline_us is None else as_amount(deadline_us, "deadline_us")
         if self._deadline and not bit_rate:
@@ -114,7 +115,7 @@ class latency_sidecar(Block):
             return
         parts = self._model.breakdown(records)
         cycles = parts.sum(axis=0)
-        service = cycles / self._clock_mhz
+        service = cycles / self._model.clock_mhz
         rows = [records["frame"], records["crc_ok"], records["passes"], cycles, *parts, service]
         table = np.array(rows + self._queue_rows(records, service), float)
         self._summary.add(table)

@@ -12,17 +12,20 @@ _FAULTS = {
     "not_integer": "the length is {value}, but must be an integer",
     "not_positive": "the length is {value}, but must be positive",
     "too_long": "the length is {value}, but must be at most {max_items}",
-    "wrong_size": "the length is {value}, but must be a multiple of {unit}",
+    "wrong_size": "the length is {value}, but must be a multiple of {unit}{advice}",
     "cut_short": "a packet ended before the {value} items that its tag promised",
 }
 
 
 class TaggedInput:
-    """A block's tagged input. A good packet has a multiple of `unit` items, up to `max_items`."""
+    """A block's tagged input. A good packet has a multiple of `unit` items, up to `max_items`.
 
-    def __init__(self, block: StreamBlock, dtype: type, unit: int, max_items: int) -> None:
+    `advice` ends the log line about a length that is no such multiple.
+    """
+
+    def __init__(self, block: StreamBlock, dtype: type, unit: int, max_items: int, advice: str = "") -> None:
         self._block = block
-        self._limits = {"unit": unit, "max_items": max_items}
+        self._limits = {"unit": unit, "max_items": max_items, "advice": advice}
         self._reader = _glue.PacketReader(block.len_tag_key, unit, max_items)
         self._store: np.ndarray = np.empty(0, dtype)  # starts with the unfinished packet
 
