@@ -65,6 +65,8 @@ def test_losses_are_counted_and_set_the_status(capfd):
         ("empty", "is empty"),
         ("huge", "256 MiB"),
         ("full -o full", "would replace"),
+        ("full -o -", "name a file"),
+        ("--packet-size 9", "--packet-rate"),
         ("--ebn0 nan", "out of range"),
         ("-k 2000", "does not fit"),
         ("-P 4", "processing_units"),

@@ -35,6 +35,7 @@ def decodes(sdpolar, line, data):
         ("--format packed", lambda soft: np.packbits(soft > 0)),
         ("--format packed --reverse 8", lambda soft: np.packbits(soft > 0, bitorder="little")),
         ("--format complex64 --complex real", lambda soft: (soft + 5j).astype("<c8")),
+        ("--complex real", lambda soft: (soft + 5j).astype("<c8")),
         ("--format complex64 --complex iq --skip 2", lambda soft: np.pad(soft, (2, 0))),
     ],
 )

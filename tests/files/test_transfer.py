@@ -173,6 +173,8 @@ def test_a_terminal_gets_a_progress_bar_and_no_coded_bits(send, data):
         ("encode missing -o old", "No such file"),
         ("encode old -o ./old", "named twice"),
         ("decode soft -o old --report old", "named twice"),
+        ("decode soft -o old --report -", "name a file"),
+        ("encode soft -o old --no-interleave", "need --packet-rate"),
         ("encode old -o out.npy", "cannot write npy"),
         ("encode soft -o old --packet-size 9", "need --packet-rate"),
         ("encode soft -o old --packet-rate 0.5 --packet-size 0", "1 to 65535 bytes"),

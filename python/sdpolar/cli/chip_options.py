@@ -4,13 +4,13 @@
 import argparse
 import sys
 
-from ..code import FixedCode
 from ..hardware import Hardware
 from ..hardware.design import LIST_SIZES, SYMBOL_SIZES
 from ..hardware.explore import sweep
 from .options import add_code_arguments, code_from
+from .packet_options import add_packet_size, frame_of
 
-DEFAULT_PACKET_BYTES = 64
+DEFAULT_PACKET_SIZE = 64
 MAX_DESIGNS = 10_000
 #: For each size: its flags, what it is, its default, and what `all` stands for.
 _SIZES = {
@@ -29,6 +29,8 @@ _SIZES = {
 def add_chip_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the flags that `chips_from` reads."""
     add_code_arguments(parser)
+    add_packet_size(parser, DEFAULT_PACKET_SIZE)
+    parser.add_argument("--packet-bytes", dest="packet_size", type=int, help=argparse.SUPPRESS)
     group = parser.add_argument_group("design", "L, M, q and P each take a number, a list (2,4,8) or `all`.")
     for flags, text, _, _ in _SIZES.values():
         group.add_argument(*flags, nargs="+", metavar=flags[0][1], help=text)
@@ -37,12 +39,6 @@ def add_chip_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--channel-bits", type=int, default=4, metavar="BITS", help="Q_ch (default: 4)")
     group.add_argument(
         "--no-extra-adders", action="store_true", help="never have over 4P adders, and take longer instead"
-    )
-    group.add_argument(
-        "--packet-bytes",
-        type=int,
-        metavar="BYTES",
-        help=f"the packet's size, for --packet-rate (default: {DEFAULT_PACKET_BYTES})",
     )
 
 
@@ -55,7 +51,7 @@ def chips_from(args: argparse.Namespace, search: tuple[str, ...] = ()) -> list[H
     if count > MAX_DESIGNS:
         raise ValueError(f"the sweep has {count} designs, and the limit is {MAX_DESIGNS}; give fewer values")
     chips, refusals = sweep(
-        _fixed_code(args),
+        frame_of(code_from(args), args),
         *values.values(),
         clock_mhz=args.clock_mhz,
         pcms=not args.no_pcms,
@@ -81,12 +77,3 @@ def _values(name: str, words: list[str]) -> list:
         except ValueError:
             raise ValueError(f"{flags[0]} takes whole numbers or `all`, not {word!r}") from None
     return list(dict.fromkeys(values)) or [default]
-
-
-def _fixed_code(args: argparse.Namespace) -> FixedCode:
-    code = code_from(args)
-    if not isinstance(code, FixedCode):
-        return code.for_payload(DEFAULT_PACKET_BYTES if args.packet_bytes is None else args.packet_bytes)
-    if args.packet_bytes is not None:
-        raise ValueError("--packet-bytes goes with --packet-rate; this code has a size of its own")
-    return code

@@ -17,7 +17,7 @@ from ..recording.recovery import Recovery
 from ..recording.soft import Reading
 from ..recording.sources import FORMATS, Source, open_source
 from .options import add_decoder_arguments, decoder_options
-from .streams import add_stream_arguments, check_distinct, frame_code, open_output, progress_bar
+from .streams import add_stream_arguments, check_distinct, check_named, frame_code, open_output, progress_bar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", metavar="FILE", help="list every failed frame in a CSV file")
     parser.add_argument("--diagnose", action="store_true", help="find out why frames fail; write no data")
     group = parser.add_argument_group("recording", "Positive means 1, at any scale.")
-    group.add_argument("--format", choices=FORMATS, help="(default: by the name or contents, else float32)")
+    group.add_argument(
+        "--format",
+        choices=FORMATS,
+        help="(default: by the name or contents, else float32, or complex64 with --complex)",
+    )
     group.add_argument(
         "--complex", choices=("real", "iq"), help="of complex samples: real for BPSK, iq for QPSK"
     )
@@ -47,8 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     code = frame_code(args)
     skip, reverse = as_integer(args.skip, "--skip", 0), as_integer(args.reverse, "--reverse", 1, 64)
+    check_named(args.report, "--report")
     check_distinct(args.input, args.output, args.report)
-    with open_source(args.input, args.format) as source:
+    with open_source(args.input, args.format, "complex64" if args.complex else "float32") as source:
         reading = Reading(source.format, args.complex, skip, reverse, args.invert)
         return (_diagnose if args.diagnose else _decode)(source, reading, code, args)
 

@@ -9,14 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from ..blocks.link import Delivery, noise_deviation, send
-from ..code import FixedCode
 from ..code.arrays import as_integer
 from ..decoder import Decoder
 from ..files import atomic_write, read_bytes
 from ..hardware import Hardware
 from .options import add_code_arguments, add_decoder_arguments, code_from, decoder_options
+from .packet_options import add_packet_size, frame_of
+from .streams import check_distinct, check_named
 
 DEFAULT_FILE = Path(__file__).with_name("demo.txt")
+DEFAULT_PACKET_SIZE = 256
 MAX_FILE = 1 << 28
 
 
@@ -26,9 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ebn0", type=float, default=3.5, metavar="DB", help="Eb/N0 (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=1, help="of the noise (default: %(default)s)")
     add_code_arguments(parser)
-    parser.add_argument(
-        "--packet-size", type=int, default=256, metavar="BYTES", help="with --packet-rate (default: 256)"
-    )
+    add_packet_size(parser, DEFAULT_PACKET_SIZE)
     add_decoder_arguments(parser)
     chip = parser.add_argument_group("modelled chip")
     chip.add_argument("-P", "--processing-units", type=int, default=64, metavar="P", help="(default: 64)")
@@ -40,13 +40,13 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"--ebn0 {args.ebn0} is out of range; use -100 to 100 dB")
     seed = as_integer(args.seed, "--seed", 0, 2**31 - 2)
     code, options = code_from(args), decoder_options(args)
-    frame = code if isinstance(code, FixedCode) else code.for_payload(args.packet_size)
+    frame = frame_of(code, args)
     decoder = Decoder(frame, **options)
     chip = {"processing_units": args.processing_units, "clock_mhz": args.clock_mhz}
     Hardware(frame, decoder.list_size, decoder.symbol_size, decoder.q, **chip)
     path = DEFAULT_FILE if args.file is None else args.file
-    if args.output and Path(args.output).exists() and Path(args.output).samefile(path):
-        raise ValueError(f"--output would replace {path}, the file to send; name another")
+    check_named(args.output, "--output")
+    check_distinct(str(path), args.output)
     if Path(path).stat().st_size > MAX_FILE:
         raise ValueError(f"{path} is too large for the demo: the limit is {MAX_FILE >> 20} MiB")
     data = read_bytes(path, MAX_FILE, "the demo")

@@ -15,6 +15,7 @@ from ..hardware.explore import leanest, speed_up
 from ..hardware.published import published_area
 from .chip_options import add_chip_arguments, chips_from
 from .latency_tables import paper_tables, sweep_table
+from .streams import check_distinct
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +37,7 @@ def run(args: argparse.Namespace) -> int:
         _refuse_other_flags(args)
         print(paper_tables())
         return 0
+    check_distinct(args.csv, args.plot)
     if args.deadline is None:
         chips = shown = chips_from(args)
     elif 0 < args.deadline < math.inf:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The flags, the output and the progress bar that `encode` and `decode` share."""
+"""The flags, files and progress bar of the commands that carry a file."""
 
 import argparse
 import contextlib
@@ -12,6 +12,7 @@ from ..code import FixedCode
 from ..files import atomic_write
 from ..packet import PacketCode
 from .options import add_code_arguments, code_from
+from .packet_options import add_packet_size, frame_of
 
 DEFAULT_PACKET_SIZE = 1500
 
@@ -24,22 +25,24 @@ def add_stream_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--quiet", action="store_true", help="report only what went wrong")
     add_code_arguments(parser)
-    group = parser.add_argument_group("packets", "With --packet-rate.")
-    group.add_argument(
-        "--packet-size", type=int, metavar="BYTES", help=f"of each packet (default: {DEFAULT_PACKET_SIZE})"
-    )
+    group = add_packet_size(parser, DEFAULT_PACKET_SIZE)
     group.add_argument("--no-interleave", action="store_true", help="send the bits in order")
 
 
 def frame_code(args: argparse.Namespace) -> FixedCode:
     """The code of each frame. A file has no length tags, so its packets are all of one size."""
     code = code_from(args)
-    if isinstance(code, PacketCode):
-        size = DEFAULT_PACKET_SIZE if args.packet_size is None else args.packet_size
-        return PacketCode(code.rate, not args.no_interleave).for_payload(size)
-    if args.packet_size is not None or args.no_interleave:
-        raise ValueError("--packet-size and --no-interleave need --packet-rate")
-    return code
+    if args.no_interleave:
+        if not isinstance(code, PacketCode):
+            raise ValueError("this code has no interleaver; for --no-interleave you need --packet-rate")
+        code = PacketCode(code.rate, interleave=False)
+    return frame_of(code, args)
+
+
+def check_named(path: str | None, flag: str) -> None:
+    """Refuses "-" where it cannot mean standard output, and would become a file of that name."""
+    if path == "-":
+        raise ValueError(f"{flag} cannot go to standard output; name a file")
 
 
 def check_distinct(*paths: str | None) -> None:

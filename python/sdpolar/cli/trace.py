@@ -8,6 +8,7 @@ import numpy as np
 from ..code import FixedCode
 from ..code.arrays import Bits, as_integer
 from .chip_options import add_chip_arguments, chips_from
+from .streams import check_distinct, check_named
 
 DEFAULT_PICTURE = "schedule.png"
 MAX_PANELS = 6
@@ -31,6 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    check_named(args.vcd, "--vcd")
+    check_distinct(args.output, args.vcd)
     chips = chips_from(args)
     if len(chips) > MAX_PANELS:
         raise ValueError(f"the flags name {len(chips)} designs, and a picture has room for {MAX_PANELS}")

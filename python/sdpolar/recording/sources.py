@@ -77,15 +77,15 @@ def bytes_left(file: io.BufferedReader) -> int | None:
 
 
 @contextlib.contextmanager
-def open_source(path: str, format: str | None = None) -> Iterator[Source]:
-    """Opens a recording. Without `format`, its name and then its first bytes decide."""
+def open_source(path: str, format: str | None = None, fallback: str = "float32") -> Iterator[Source]:
+    """Opens a recording. Without `format`, its name decides, then its first bytes, then `fallback`."""
     if (format or format_by_name(path)) == "sigmf":
         yield _sigmf_source(path)
         return
     with open_input(path) as file:
         size = bytes_left(file)
         head = file.read(_SNIFF_BYTES)
-        format = format or _sniff(head, path)
+        format = format or _sniff(head, path) or fallback
         if format == "npy":
             yield _npy_source(file, head, path)
         else:
@@ -95,7 +95,7 @@ def open_source(path: str, format: str | None = None) -> Iterator[Source]:
             yield source
 
 
-def _sniff(head: bytes, path: str) -> str:
+def _sniff(head: bytes, path: str) -> str | None:
     if head.startswith(np.lib.format.MAGIC_PREFIX):
         return "npy"
     if (
@@ -105,7 +105,7 @@ def _sniff(head: bytes, path: str) -> str:
     ):
         raise ValueError(f"{path} looks like text; convert it with numpy.loadtxt and numpy.save")
     # As float32, bytes that are all 0 or 1 would be values below 1e-37.
-    return format_by_name(path) or ("bits" if max(head, default=0) == 1 else "float32")
+    return format_by_name(path) or ("bits" if max(head, default=0) == 1 else None)
 
 
 def _read_items(
