@@ -8,6 +8,9 @@ target_include_directories(sdpolar_vector INTERFACE . ${PROJECT_SOURCE_DIR}/incl
 target_compile_options(sdpolar_vector INTERFACE -ffp-contract=off -Wno-psabi)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
     target_compile_definitions(sdpolar_vector INTERFACE HWY_COMPILE_ONLY_STATIC)
+    # Highway marks its functions +crypto, and GCC inlines them only into code marked the same.
+    # No kernel uses such an instruction, so boards without that extension run them too.
+    target_compile_options(sdpolar_vector INTERFACE -march=armv8-a+crypto)
 else()
     # Only the instruction sets that the tests run.
     target_compile_definitions(sdpolar_vector INTERFACE

@@ -138,7 +138,7 @@ class Decoder:
             threads=self.threads,
             instruction_set=instruction_set,
         )
-        self._word_shape, self._status_shape = (code.segment.k,), (code.segment_count,)
+        self._word_shape = (code.segment.k,)
         #: The arithmetic in use: never "auto".
         self.precision = self._native.precision
         self.instruction_set = self._native.instruction_set
@@ -160,7 +160,7 @@ class Decoder:
         values = as_soft(soft, code.coded_length)
         words = code.split_soft(values)
         bits = np.empty(words.shape[:-1] + self._word_shape, _BYTE)
-        status = np.empty(values.shape[:-1] + self._status_shape, STATUS)
+        status = np.empty(values.shape[:-1] + (code.segment_count,), STATUS)
         accepted = None if syndromes is None else _sorted_syndromes(syndromes)
         if syndrome_mask != 0xFFFFFFFF:
             syndrome_mask = as_integer(syndrome_mask, "syndrome_mask", 0, 0xFFFFFFFF)

@@ -105,7 +105,7 @@ class _PacketDecoder(Decoder):
     """A packet's decoder, which borrows the tables of its segment's."""
 
     def __init__(self, packet: Packet, segment_decoder: Decoder) -> None:
-        vars(self).update(vars(segment_decoder), code=packet, _status_shape=(packet.segment_count,))
+        vars(self).update(vars(segment_decoder), code=packet)
 
 
 @lru_cache(CACHE_SIZE, typed=True)
