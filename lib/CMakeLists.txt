@@ -46,14 +46,19 @@ target_compile_features(gnuradio-sdpolar PUBLIC cxx_std_20)
 set_target_properties(gnuradio-sdpolar PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
+# The kernels say where to unroll; -O3 only makes them larger and slower to build.
+set(kernel_level -O2)
+if(SDPOLAR_SANITIZE)
+    set(kernel_level -O1)
+endif()
+
 set(precisions float32 int16 int8)
 set(value_types float int16_t int8_t)
 foreach(name type IN ZIP_LISTS precisions value_types)
     add_library(sdpolar_${name} OBJECT kernels/kernels.cc)
     target_compile_definitions(sdpolar_${name} PRIVATE
         SDPOLAR_VALUE=${type} SDPOLAR_KERNELS=${name}_kernels)
-    # The kernels say where to unroll; -O3 only makes them larger and slower to build.
-    target_compile_options(sdpolar_${name} PRIVATE $<IF:$<BOOL:${SDPOLAR_SANITIZE}>,-O1,-O2> -fno-strict-aliasing)
+    target_compile_options(sdpolar_${name} PRIVATE ${kernel_level} -fno-strict-aliasing)
     target_link_libraries(sdpolar_${name} PRIVATE sdpolar_vector)
     target_sources(sdpolar_core PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
     target_sources(gnuradio-sdpolar PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
