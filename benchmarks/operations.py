@@ -35,7 +35,9 @@ def executions():
         output = Path(folder) / "counts"
         options = "--tool=callgrind --dump-instr=yes --dump-line=no --compress-pos=no --compress-strings=no"
         command = ["valgrind", "-q", *options.split(), "--toggle-collect=gr::sdpolar::decoder::decode(*const"]
-        subprocess.run([*command, f"--callgrind-out-file={output}", sys.executable, "-c", PROGRAM], check=True)
+        subprocess.run(
+            [*command, f"--callgrind-out-file={output}", sys.executable, "-c", PROGRAM], check=True
+        )
         counts, ours, previous = Counter(), False, ""
         for line in output.read_text().splitlines():
             if line.startswith("ob="):

@@ -21,7 +21,9 @@ def program_of(page):
     parts = ["import subprocess as _subprocess"]
     for kind, body in re.findall(r"^```(python|console)\n(.*?)^```", page.read_text(), re.M | re.S):
         commands = re.findall(r"^\$ (.*)", body.replace("\\\n", " "), re.M)
-        runs = [f"_subprocess.run(['bash', '-eo', 'pipefail', '-c', {line!r}], check=True)" for line in commands]
+        runs = [
+            f"_subprocess.run(['bash', '-eo', 'pipefail', '-c', {line!r}], check=True)" for line in commands
+        ]
         parts += [body] if kind == "python" else runs
     return parts
 

@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Nothing that users were given may go, or change its default.
+
+interface.txt has a line for each public name, argument, flag and GRC parameter. Running this file adds
+the new ones. It never removes a line, and neither should you.
+"""
+
+import argparse
+import importlib
+import inspect
+import re
+from pathlib import Path
+
+import yaml
+from gnuradio import sdpolar
+from gnuradio.sdpolar import cli
+
+PROMISED = Path(__file__).with_name("interface.txt")
+GRC = Path(__file__).parent.parent / "grc"
+#: A block's other methods are for the scheduler and its own parts.
+BLOCK_CONTROLS = re.compile(r"_count$|_rate$|_moves$|list_size$|^set_|^faults$|^summary$")
+
+
+def arguments(name, function):
+    yield name
+    for place, it in enumerate(inspect.signature(function).parameters.values()):
+        if it.kind in (it.VAR_KEYWORD, it.VAR_POSITIONAL):
+            yield f"{name}({'**' if it.kind == it.VAR_KEYWORD else '*'})"
+        elif it.name != "self":
+            where = "*" if it.kind == it.KEYWORD_ONLY else place
+            default = getattr(it.default, "__name__", None) or repr(it.default)
+            default = "" if it.default is it.empty else "=..." if "<" in default else f"={default}"
+            yield f"{name}({where}: {it.name}{default})"
+
+
+def members(name, kind):
+    """Those that this package defines, not those of GNU Radio's base classes."""
+    ours = [base for base in kind.__mro__ if base.__module__.startswith("gnuradio.sdpolar")]
+    wanted = {member for base in ours for member in vars(base)}
+    if any(base.__module__.endswith(".blocks.base") for base in ours):
+        wanted = {member for member in wanted if BLOCK_CONTROLS.search(member)}
+    for member in wanted:
+        value = getattr(kind, member)
+        if not member.startswith("_"):
+            yield from (
+                arguments(f"{name}.{member}", value) if inspect.isfunction(value) else [f"{name}.{member}"]
+            )
+
+
+def python_names(prefix, module, names):
+    for name in names:
+        value, path = getattr(module, name), f"{prefix}.{name}"
+        if inspect.ismodule(value):
+            yield from python_names(path, value, value.__all__)
+        elif inspect.isclass(value) or inspect.isfunction(value):
+            yield from arguments(path, value)
+            yield from members(path, value) if inspect.isclass(value) else ()
+        else:
+            yield path
+
+
+def flags():
+    for command in cli.COMMANDS:
+        parser = argparse.ArgumentParser(add_help=False)
+        importlib.import_module(f"{cli.__name__}.{command}").add_arguments(parser)
+        for action in parser._actions:
+            for flag in action.option_strings or [action.dest.upper()]:
+                yield f"$ sdpolar {command} {flag}"
+
+
+def grc_parameters():
+    for path in GRC.glob("*.yml"):
+        block = yaml.safe_load(path.read_text())
+        for parameter in block.get("parameters", []):
+            yield f"grc {block['id']} {parameter['id']}={parameter.get('default', '')}".strip()
+        for side in ("inputs", "outputs"):
+            for place, port in enumerate(block.get(side, [])):
+                yield f"grc {block['id']} {side} {place} {port.get('id', port.get('dtype'))}"
+
+
+def interface():
+    return {
+        *python_names("sdpolar", sdpolar, [*sdpolar.__all__, *sdpolar._BLOCKS]),
+        *flags(),
+        *grc_parameters(),
+    }
+
+
+def test_every_promise_is_kept():
+    assert sorted(set(PROMISED.read_text().splitlines()) - interface()) == []
+
+
+def test_everything_public_is_pinned():
+    assert sorted(interface() - set(PROMISED.read_text().splitlines())) == [], "run this file to add them"
+
+
+if __name__ == "__main__":
+    PROMISED.write_text("\n".join(sorted(interface() | set(PROMISED.read_text().splitlines()))) + "\n")
