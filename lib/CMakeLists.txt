@@ -49,7 +49,8 @@ set_target_properties(gnuradio-sdpolar PROPERTIES
 # The kernels say where to unroll; -O3 only makes them larger and slower to build.
 set(kernel_level -O2)
 if(SDPOLAR_SANITIZE)
-    set(kernel_level -O1)
+    # A sanitizer takes very long over one huge function, so nothing is forced inline.
+    set(kernel_level -O1 -Dalways_inline=unused -Dflatten=unused)
 endif()
 
 set(precisions float32 int16 int8)

@@ -3,16 +3,16 @@
 
 #include "bits.h"
 #include "payload_map.h"
+#include "words.h"
 
 #include <algorithm>
 #include <cstring>
+#include <functional>
 #include <stdexcept>
 
 namespace gr::sdpolar {
 
 namespace {
-
-using words = std::vector<uint64_t>;
 
 const auto deposit_table = [] {
     // deposit_bits a half-byte at a time: [mask][bits].
@@ -30,34 +30,22 @@ constexpr auto spread_table = [] {
     return table;
 }();
 
-/// x = u F^(kron m), in place. A length under 64 is padded with zeros, which changes nothing.
-void transform(std::span<uint64_t> bits) {
-    for (uint64_t& word : bits) {
-        word ^= (word >> 1) & 0x5555555555555555;
-        word ^= (word >> 2) & 0x3333333333333333;
-        word ^= (word >> 4) & 0x0F0F0F0F0F0F0F0F;
-        word ^= (word >> 8) & 0x00FF00FF00FF00FF;
-        word ^= (word >> 16) & 0x0000FFFF0000FFFF;
-        word ^= word >> 32;
-    }
-    for (size_t half = 1; half < bits.size(); half *= 2)
-        for (size_t start = 0; start < bits.size(); start += 2 * half)
-            for (size_t i = start; i < start + half; i++)
-                bits[i] ^= bits[i + half];
-}
+enum class sending { in_order, bit_reversed, by_table };
 
-words word_mask(std::span<const uint32_t> positions, uint32_t n) {
-    words mask((n + 63) / 64);
-    for (const uint32_t position : positions)
-        mask[position / 64] ^= uint64_t(1) << position % 64;
-    return mask;
+sending sending_of(const code& it) {
+    bool in_order = it.sent.size() == it.n, reversed = in_order;
+    for (uint32_t i = 0; i < it.n && (in_order || reversed); i++) {
+        in_order &= it.sent[i] == i;
+        reversed &= it.sent[i] == (i ? it.sent[i / 2] / 2 + i % 2 * it.n / 2 : 0);
+    }
+    return in_order ? sending::in_order : reversed ? sending::bit_reversed : sending::by_table;
 }
 
 /// The buffers of one call.
 struct scratch {
     std::vector<uint8_t> payload; ///< in ascending position, with room for a whole last word
     words bits, target, error;
-    words codeword; ///< one bit to a byte
+    std::vector<uint8_t> codeword; ///< one bit to a byte
 };
 
 } // namespace
@@ -72,6 +60,7 @@ struct encoder::tables {
     size_t k;
     uint32_t n;
     bool systematic;
+    sending air;
     uint32_t check_offset;
     std::vector<uint32_t> order, checks;
     std::vector<byte_plan> bytes;
@@ -81,9 +70,9 @@ struct encoder::tables {
     std::vector<uint8_t> scrambling;
 
     explicit tables(const code& it)
-        : k(it.payload.size()), n(it.n), systematic(it.systematic), check_offset(it.check_offset),
-          order(payload_order(it)), checks(it.checks), sent(it.sent.begin(), it.sent.end()),
-          scrambling(it.scrambling) {
+        : k(it.payload.size()), n(it.n), systematic(it.systematic), air(sending_of(it)),
+          check_offset(it.check_offset), order(payload_order(it)), checks(it.checks),
+          sent(it.sent.begin(), it.sent.end()), scrambling(it.scrambling) {
         const std::vector<uint32_t> columns = syndrome_columns(it);
         for (const payload_byte& place : payload_bytes(it))
             bytes.push_back({place, uint8_t(std::popcount(place.mask & 15u)),
@@ -155,16 +144,23 @@ struct encoder::tables {
     }
 
     void transmit(scratch& work, uint8_t* __restrict out) const {
+        if (air == sending::bit_reversed)
+            for (unsigned low = 0, high = std::countr_zero(n) - 1; low < high; low++, high--)
+                swap_index_bits(work.bits, low, high);
         const auto* packed = reinterpret_cast<const uint8_t*>(work.bits.data());
-        std::transform(packed, packed + n / 8, work.codeword.begin(),
-                       [](uint8_t bits) { return spread_table[bits]; });
-        const auto* codeword = reinterpret_cast<const uint8_t*>(work.codeword.data());
-        const size_t length = sent.size();
+        uint8_t* codeword = air == sending::by_table ? work.codeword.data() : out;
+        const size_t length = sent.size(), packed_bytes = n / 8;
+#pragma GCC unroll 4
+        for (size_t i = 0; i < packed_bytes; i++)
+            std::memcpy(codeword + 8 * i, &spread_table[packed[i]], 8);
+        if (air == sending::by_table) {
+            const uint16_t* position = sent.data();
 #pragma GCC unroll 8
-        for (size_t i = 0; i < length; i++)
-            out[i] = codeword[sent[i]];
-        for (size_t i = 0; i < scrambling.size(); i++)
-            out[i] ^= scrambling[i];
+            for (size_t i = 0; i < length; i++)
+                out[i] = codeword[position[i]];
+        }
+        if (!scrambling.empty())
+            std::transform(out, out + length, scrambling.data(), out, std::bit_xor());
     }
 };
 
@@ -185,8 +181,11 @@ void encoder::encode(std::span<const uint8_t> payload, std::span<uint8_t> sent) 
     const tables& it = *d_tables;
     const size_t frames = payload.size() / it.k;
     check_batch(frames, payload.size(), it.k, sent.size(), sent_length());
-    scratch work{
-        std::vector<uint8_t>(it.k + 8), words(it.information.size()), {}, {}, words(it.n / 8)};
+    scratch work{std::vector<uint8_t>(it.k + 8),
+                 words(it.information.size()),
+                 {},
+                 {},
+                 std::vector<uint8_t>(it.n)};
     for (size_t frame = 0; frame < frames; frame++) {
         it.place(&payload[frame * it.k], work);
         if (it.systematic)

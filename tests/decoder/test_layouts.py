@@ -100,3 +100,13 @@ def test_a_frame_of_segments_passes_only_if_all_do():
 def test_a_bad_layout_is_refused(change, cause):
     with pytest.raises(ValueError, match=cause):
         BlockCode(Layout(**{"n": 8, "payload": [6, 7], "sent": range(8), **change}))
+
+
+@pytest.mark.parametrize("bit_reversed", [False, True])
+@pytest.mark.parametrize("n", [1 << m for m in range(3, 16)])
+def test_the_encoders_two_plain_orders_agree_with_its_table(n, bit_reversed):
+    plain = sdpolar.PolarCode(n, n // 2, crc=None, bit_reversed=bit_reversed)
+    # One more bit on the air makes the order no plain one.
+    by_table = BlockCode(Layout(**{**vars(plain.layout), "sent": [*plain.layout.sent, 0]}))
+    bits = np.random.default_rng(n).integers(0, 2, (8, plain.k))
+    np.testing.assert_array_equal(plain.encode(bits), by_table.encode(bits)[:, :n])
