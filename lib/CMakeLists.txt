@@ -49,8 +49,10 @@ set_target_properties(gnuradio-sdpolar PROPERTIES
 # The kernels say where to unroll; -O3 only makes them larger and slower to build.
 set(kernel_level -O2)
 if(SDPOLAR_SANITIZE)
-    # A sanitizer takes very long over one huge function, so nothing is forced inline.
-    set(kernel_level -O1 -Dalways_inline=unused -Dflatten=unused)
+    # Instrumenting every temporary vector of one huge function takes the compiler many minutes.
+    # So nothing is forced inline, and the checks that keep temporaries out of registers are off.
+    set(kernel_level -O1 -Dalways_inline=unused -Dflatten=unused
+        -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,vptr,object-size)
 endif()
 
 set(precisions float32 int16 int8)
