@@ -4,8 +4,12 @@
 import json
 
 import pytest
+from gnuradio import sdpolar
+from gnuradio.sdpolar.bench.flowgraph import DISTINCT_FRAMES, Flowgraph
 from gnuradio.sdpolar.bench.peers import parse_aff3ct
+from gnuradio.sdpolar.bench.race import Frames
 from gnuradio.sdpolar.cli import main
+from links import paper_code
 
 
 def test_each_figure_stands_beside_its_errors(capsys):
@@ -20,6 +24,15 @@ def test_each_figure_stands_beside_its_errors(capsys):
         assert peer["frame_errors"] < peer["frames"]
         assert peer["ratio"] == pytest.approx(peer["us_per_frame"] / record["us_per_frame"])
         assert record["payload_mbps"] == pytest.approx(480 / record["us_per_frame"])
+
+
+def test_the_flowgraph_loses_the_frames_that_the_decoder_does():
+    frames = Frames.make(paper_code(), 1.5, DISTINCT_FRAMES)
+    timed = Flowgraph(frames, {"list_size": 2})
+    timed.run()
+    failed = (~sdpolar.Decoder(frames.code, 2).decode(frames.soft).crc_ok).sum()
+    # The run ends part of the way through a round of the frames.
+    assert timed.errors == pytest.approx(failed, rel=0.02) and timed.median_seconds >= timed.seconds > 0
 
 
 def test_the_table_names_the_instruction_set(capsys):

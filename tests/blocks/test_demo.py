@@ -6,7 +6,6 @@ import flowgraphs as fg
 import numpy as np
 import pytest
 from gnuradio import sdpolar
-from gnuradio.sdpolar.bench.flowgraph import time_flowgraph
 from gnuradio.sdpolar.cli import main
 
 
@@ -81,9 +80,3 @@ def test_bad_input_is_named(arguments, words, tmp_path, monkeypatch, capfd):
     (tmp_path / "full").write_text("text")
     assert main(["demo", *arguments.split()]) == 2
     assert words in capfd.readouterr().err
-
-
-def test_the_flowgraph_timer_counts_the_failures_of_one_round():
-    soft = fg.soft_of(fg.PAPER, fg.random_bits(100, 480), 0.87)
-    seconds, failed = time_flowgraph(fg.PAPER, soft, list_size=2)
-    assert seconds > 0 and failed == np.count_nonzero(~sdpolar.Decoder(fg.PAPER, 2).decode(soft).crc_ok) > 0

@@ -4,56 +4,67 @@
 import time
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
 
 from ..blocks import decoder_fb, latency_sidecar
-from ..code import FixedCode
-from ..code.arrays import as_soft
+from .race import Contender, Frames
 
-#: Start-up takes some milliseconds, which is little of a run this long.
-RUN_SECONDS = 1.0
+RUN_SECONDS = 0.4
+#: The source repeats this many frames.
+DISTINCT_FRAMES = 2048
+#: A timed window has twice the frames that the buffers can hold, so every block works in it.
+WINDOW_FRAMES = 16384
 
 
-def time_flowgraph(
-    code: FixedCode, soft: ArrayLike, sidecar: bool = True, **decoder_options: Any
-) -> tuple[float, int]:
-    """The wall-clock seconds for each frame, and how many of the frames of `soft` failed.
+class _StampedDecoder(decoder_fb):
+    """Notes the time and the frame count at the start of each call."""
 
-    `soft` has shape (frames, coded_length). Its frames go round and round, each with a length tag, from
-    a vector source through the decoder to a null sink; the time is that of the whole flowgraph.
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.stamps: list[tuple[float, int]] = []
+
+    def take(self, items: np.ndarray) -> None:
+        self.stamps.append((time.perf_counter(), self.frame_count()))
+        super().take(items)
+
+
+class Flowgraph(Contender):
+    """A source with a length tag on each frame, the decoder, a null sink and the sidecar with its queue.
+
+    Each window of frames counts as a run, on the wall clock.
     """
-    # Only now, when importing the blocks has said what to do if GNU Radio is missing.
-    import pmt
-    from gnuradio import blocks, gr
 
-    length = code.coded_length
-    frames = as_soft(soft, length).reshape(-1, length)
-    if not len(frames):
-        raise ValueError("soft must hold at least one frame")
-    key, value = pmt.intern("packet_len"), pmt.from_long(length)
-    tags = [gr.tag_utils.python_to_tag((i * length, key, value, pmt.PMT_F)) for i in range(len(frames))]
-    source = blocks.vector_source_f(frames.ravel().tolist(), True, 1, tags)
+    rounds_apart = 4
 
-    def run(chain: list[Any], seconds: float | None) -> tuple[float, decoder_fb]:
-        graph, decoder = gr.top_block(), decoder_fb(code, **decoder_options)
+    def __init__(self, frames: Frames, options: dict[str, Any]) -> None:
+        super().__init__()
+        self._code, self._options = frames.code, options
+        soft, length = frames.soft[:DISTINCT_FRAMES], frames.code.coded_length
+        key, value = pmt.intern("packet_len"), pmt.from_long(length)
+        tags = [gr.tag_utils.python_to_tag((i * length, key, value, pmt.PMT_F)) for i in range(len(soft))]
+        self._source = blocks.vector_source_f(soft.ravel().tolist(), True, 1, tags)
+
+    def run(self) -> None:
+        graph, decoder = gr.top_block(), _StampedDecoder(self._code, **self._options)
         graph.handle_sigint = False
-        graph.connect(*chain, decoder, blocks.null_sink(1))
-        if sidecar:
-            graph.connect((decoder, 1), latency_sidecar(bit_rate=1e6))
-        start = time.perf_counter()
+        graph.connect(self._source, decoder, blocks.null_sink(1))
+        graph.connect((decoder, 1), latency_sidecar(bit_rate=1e6))
         graph.start()
         try:
-            if seconds is None:
-                graph.wait()
-            else:
-                time.sleep(seconds)
+            time.sleep(RUN_SECONDS)
+            while decoder.frame_count() < 2 * WINDOW_FRAMES and not decoder.fault_count():
+                time.sleep(0.05)
         finally:
             graph.stop()
             graph.wait()
-        return time.perf_counter() - start, decoder
-
-    one_round, checked = run([source, blocks.head(gr.sizeof_float, frames.size)], None)
-    seconds, timed = run([source], max(RUN_SECONDS, one_round))
-    if checked.frame_count() != len(frames) or checked.fault_count() or timed.fault_count():
-        raise RuntimeError(f"the flowgraph lost frames: {checked.faults() | timed.faults()}")
-    return seconds / timed.frame_count(), checked.failure_count()
+        if decoder.fault_count():
+            raise RuntimeError(f"the flowgraph lost frames: {decoder.faults()}")
+        times, counts = np.array(decoder.stamps).T
+        ends = np.searchsorted(counts, counts + WINDOW_FRAMES)
+        starts = np.flatnonzero(ends < len(counts))
+        ends = ends[starts]
+        self.runs += ((times[ends] - times[starts]) / (counts[ends] - counts[starts])).tolist()
+        self.frames = DISTINCT_FRAMES
+        self.errors = round(decoder.frame_error_rate() * DISTINCT_FRAMES)

@@ -73,7 +73,7 @@ class Aff3ct(Contender):
             done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
             tally.record(*parse_aff3ct(done.stdout, done.stderr))
         best = min(self._by_width.values(), key=lambda tally: tally.seconds)
-        self.seconds, self.frames, self.errors = best.seconds, best.frames, best.errors
+        self.runs, self.frames, self.errors = best.runs, best.frames, best.errors
 
 
 def parse_aff3ct(output: str, complaints: str) -> tuple[float, int, int]:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Timing on a noisy machine: contenders take turns, and each keeps its best of many short runs."""
 
+import statistics
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -39,15 +40,24 @@ class Contender:
     rounds_apart = 1
 
     def __init__(self) -> None:
-        self.seconds = float("inf")
+        self.runs: list[float] = []
         self.frames = 0
         self.errors = 0
 
     def run(self) -> None:
         raise NotImplementedError
 
+    @property
+    def seconds(self) -> float:
+        """For a frame, in the best run."""
+        return min(self.runs)
+
+    @property
+    def median_seconds(self) -> float:
+        return statistics.median(self.runs)
+
     def record(self, seconds_a_frame: float, frames: int = 0, errors: int = 0) -> None:
-        self.seconds = min(self.seconds, seconds_a_frame)
+        self.runs.append(seconds_a_frame)
         self.frames += frames
         self.errors += errors
 

@@ -25,6 +25,7 @@ class Case:
     how: str = "batch"
     adaptive: bool = False
     threads: int = 1
+    batch: int | None = None
     #: The multiple of gr-fec's speed that the project aims for.
     target: int | None = None
 
@@ -35,8 +36,9 @@ CASES = (
     Case("batch-32", "paper", 2.0, 32, target=200),
     Case("single", "paper", 2.0, 4, how="single", target=70),
     Case("flowgraph", "paper", 2.0, 4, how="flowgraph", target=250),
-    Case("adaptive", "paper", 2.5, 32, adaptive=True, target=600),
-    Case("threads-2", "paper", 2.0, 4, threads=2),
+    Case("adaptive", "paper", 2.5, 32, adaptive=True, batch=2048, target=600),
+    Case("threads-1", "paper", 2.0, 4, batch=16384),
+    Case("threads-2", "paper", 2.0, 4, batch=16384, threads=2),
     Case("encoder", "paper", 2.0, 4, how="encode"),
     Case("long-32", "long", 3.5, 32),
     Case("short-256", "short-256", 2.5, 8),
@@ -64,29 +66,16 @@ def _code(name: str) -> FixedCode:
     return PolarCode(n, k, crc=crc, construction=construction)
 
 
-class _Flowgraph(Contender):
-    rounds_apart = 16
-
-    def __init__(self, frames: Frames, options: dict[str, Any]) -> None:
-        super().__init__()
-        self._frames, self._options = frames, options
-
-    def run(self) -> None:
-        from .flowgraph import time_flowgraph
-
-        seconds, self.errors = time_flowgraph(self._frames.code, self._frames.soft, **self._options)
-        self.frames = len(self._frames.soft)
-        self.record(seconds)
-
-
 def _ours(case: Case, frames: Frames, options: dict[str, Any]) -> Contender:
     code = frames.code
     decoder = Decoder(code, **options)
-    size = RUN_POSITIONS // (code.segment.n * decoder.list_sizes[0 if not case.adaptive else 1])
+    size = case.batch or RUN_POSITIONS // (code.segment.n * case.list_size)
     if case.how == "encode":
         return Sliced(code.encode, frames.bits, code.encode(frames.bits), size)
     if case.how == "flowgraph":
-        return _Flowgraph(frames, options)
+        from .flowgraph import Flowgraph
+
+        return Flowgraph(frames, options)
     return singles(frames, size // 8, decoder) if case.how == "single" else batches(frames, size, decoder)
 
 
@@ -136,7 +125,12 @@ def measure(
 
 def _record(case: Case, decoder: Decoder, field: dict[str, Contender]) -> dict[str, Any]:
     def figures(one: Contender) -> dict[str, Any]:
-        return {"us_per_frame": one.seconds * 1e6, "frames": one.frames, "frame_errors": one.errors}
+        return {
+            "us_per_frame": one.seconds * 1e6,
+            "median_us_per_frame": one.median_seconds * 1e6,
+            "frames": one.frames,
+            "frame_errors": one.errors,
+        }
 
     ours = field["sdpolar"]
     peer_figures = {

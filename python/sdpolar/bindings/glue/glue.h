@@ -21,12 +21,18 @@ inline block_detail_sptr running(const block& block) {
     return block.detail();
 }
 
-/// The tags on the next `count` items of the block's first input, in order.
-inline std::vector<tag_t> next_tags(block& block, size_t count) {
+/// The tags on the next `count` items of the block's first input, in order. They stay in GNU
+/// Radio's buffer until those items are consumed; copying them would cost a quarter of the
+/// decoding.
+inline std::vector<const tag_t*> next_tags(block& block, size_t count) {
     const auto input = running(block)->input(0);
     const uint64_t start = input->nitems_read();
-    std::vector<tag_t> tags;
-    input->get_tags_in_range(tags, start, start + count, block.unique_id());
+    const auto stream = input->buffer();
+    const thread::scoped_lock guard(*stream->mutex());
+    std::vector<const tag_t*> tags;
+    const auto last = stream->get_tags_lower_bound(start + count);
+    for (auto entry = stream->get_tags_lower_bound(start); entry != last; ++entry)
+        tags.push_back(&entry->second);
     return tags;
 }
 

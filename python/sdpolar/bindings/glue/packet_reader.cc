@@ -48,12 +48,13 @@ public:
     py::tuple scan(block& block, uint64_t count, size_t max_packets, bool more) {
         const uint64_t start = running(block)->nitems_read(0), end = start + count;
         auto tags = next_tags(block, count);
-        const bool others = std::erase_if(tags, [&](const tag_t& tag) { return tag.key != d_key; });
-        std::span<const tag_t> ahead = tags;
+        const bool others =
+            std::erase_if(tags, [&](const tag_t* tag) { return tag->key != d_key; });
+        std::span<const tag_t* const> ahead = tags;
         std::vector<int64_t> offsets, lengths;
         uint64_t at = start;
         while (at < end && lengths.size() < max_packets) {
-            if (!ahead.empty() && ahead.front().offset == at) {
+            if (!ahead.empty() && ahead.front()->offset == at) {
                 abandon();
                 open(ahead);
                 if (more && !lengths.empty() && at + d_length > end) {
@@ -61,7 +62,7 @@ public:
                     break;
                 }
             }
-            const uint64_t run = (ahead.empty() ? end : ahead.front().offset) - at;
+            const uint64_t run = (ahead.empty() ? end : ahead.front()->offset) - at;
             if (d_length == 0) {
                 if (!std::exchange(d_skipping, true))
                     note("missing", at, "");
@@ -104,12 +105,12 @@ public:
 private:
     /// Starts a packet from the tags on one item, and removes them from `ahead`. A block upstream
     /// may have let a stale length through beside its own, so the last good one counts.
-    void open(std::span<const tag_t>& ahead) {
-        const tag_t& first = ahead.front();
+    void open(std::span<const tag_t* const>& ahead) {
+        const tag_t& first = *ahead.front();
         d_offset = first.offset;
-        for (; !ahead.empty() && ahead.front().offset == d_offset; ahead = ahead.subspan(1))
-            if (!objection(ahead.front().value))
-                d_length = pmt::to_uint64(ahead.front().value);
+        for (; !ahead.empty() && ahead.front()->offset == d_offset; ahead = ahead.subspan(1))
+            if (!objection(ahead.front()->value))
+                d_length = pmt::to_uint64(ahead.front()->value);
         d_skipping = d_length == 0;
         if (d_skipping)
             note(objection(first.value), d_offset, describe(first.value));

@@ -42,9 +42,9 @@ public:
 
     /// Takes the tags of the next `count` input items.
     void collect(block& block, size_t count) {
-        for (const tag_t& tag : next_tags(block, count))
-            if (tag.key != d_length_key)
-                d_tags.push_back(tag);
+        for (const tag_t* tag : next_tags(block, count))
+            if (tag->key != d_length_key)
+                d_tags.push_back(*tag);
     }
 
     /// Copies each tag to the first item of its frame, given rows of the fields of `route`. A frame
