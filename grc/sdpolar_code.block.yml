@@ -92,6 +92,7 @@ documentation: |-
     Frozen Values: the bit at each frozen position, as in gr-fec's POLAR definitions; or None for zeros.
     Code File: from `sdpolar construct`, in place of all the above.
 
-    Other blocks can use code.k, code.coded_length and code.rate.
+    Other blocks can use code.k, code.coded_length and code.rate. For an expression that a slider changes,
+    copy them into a Variable first.
 
 file_format: 1

@@ -26,10 +26,13 @@ batch_worker::memory_map::memory_map(const decoding_plan& plan) {
 batch_worker::batch_worker(const decoding_plan& plan, const batch& frames)
     : d_plan(plan), d_batch(frames), d_map(plan), d_memory(d_map.total) {}
 
-void batch_worker::add(size_t first, size_t count, std::span<const float> upcoming) {
-    d_upcoming = upcoming;
-    for (size_t frame = first; frame < first + count; frame++)
+void batch_worker::add(size_t first, size_t end) {
+    const size_t group = d_plan.passes[0].engines[0].frames, length = d_plan.channel.sent_length;
+    for (size_t frame = first; frame < end; frame++) {
+        d_upcoming = {d_batch.soft + (frame + 1) * length,
+                      std::min(group, end - frame - 1) * length};
         enqueue(0, frame);
+    }
 }
 
 void batch_worker::finish() {

@@ -40,9 +40,8 @@ class batch_worker {
 public:
     batch_worker(const decoding_plan& plan, const batch& frames);
 
-    /// Takes on frames, which are decoded as their groups fill, or by finish(). `upcoming` is the
-    /// input that the next call will bring.
-    void add(size_t first, size_t count, std::span<const float> upcoming);
+    /// Takes on a range of frames, which are decoded as their groups fill, or by finish().
+    void add(size_t first, size_t end);
     void finish();
 
 private:

@@ -134,27 +134,22 @@ void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
 
     const pass& first = d_plan->passes[0];
     const size_t group = first.engines[0].frames;
+    const size_t positions = frames * d_plan->channel.sources.size() * first.list_size;
+    const size_t threads =
+        std::min({d_plan->threads, positions / work_for_a_thread, frames / (2 * group)});
+
+    // Threads claim long stretches, so that they seldom share a cache line, yet finish together.
+    const size_t stretch = threads > 1 ? group * (1 + frames / (32 * threads * group)) : frames;
+    std::atomic<size_t> unclaimed = 0;
     const batch all{soft.data(), payload.data(), status.data(), accept};
-    std::atomic<size_t> next = 0;
-    const auto claim = [&] { return std::min(frames, next.fetch_add(group)); };
-    const auto size_from = [&](size_t start) { return std::min(group, frames - start); };
     const auto work = [&] {
         batch_worker worker(*d_plan, all);
-        // Each thread claims one group ahead, so that it knows which input to prefetch.
-        for (size_t start = claim(); start < frames;) {
-            const size_t following = claim();
-            worker.add(
-                start, size_from(start),
-                soft.subspan(following * sent_length(), size_from(following) * sent_length()));
-            start = following;
-        }
+        for (size_t start; (start = unclaimed.fetch_add(stretch)) < frames;)
+            worker.add(start, std::min(start + stretch, frames));
         worker.finish();
     };
 
     // Threads last for one call: none is left to be lost in a fork, or to outlive the decoder.
-    const size_t positions = frames * d_plan->channel.sources.size() * first.list_size;
-    const size_t threads =
-        std::min({d_plan->threads, positions / work_for_a_thread, frames / (2 * group)});
     std::vector<std::future<void>> others;
     for (size_t i = 1; i < threads; i++)
         others.push_back(std::async(std::launch::async, work));

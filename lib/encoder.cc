@@ -8,20 +8,43 @@
 #include <algorithm>
 #include <cstring>
 #include <functional>
+#include <mutex>
 #include <stdexcept>
 
 namespace gr::sdpolar {
 
 namespace {
 
-const auto deposit_table = [] {
-    // deposit_bits a half-byte at a time: [mask][bits].
-    std::array<std::array<uint8_t, 16>, 16> table{};
-    for (unsigned mask = 0; mask < 16; mask++)
-        for (unsigned bits = 0; bits < 16; bits++)
-            table[mask][bits] = deposit_bits(bits, mask);
-    return table;
-}();
+/// deposit_bits for every value of the bits. Codes share these tables.
+const uint8_t* deposit_table(uint8_t mask) {
+    static uint8_t tables[256][256];
+    static std::once_flag filled[256];
+    std::call_once(filled[mask], [&] {
+        for (unsigned bits = 0; bits < 256; bits++)
+            tables[mask][bits] = deposit_bits(bits, mask);
+    });
+    return tables[mask];
+}
+
+/// Bits of the check word that follow each other into one packed byte.
+struct check_run {
+    const uint8_t* deposit;
+    uint32_t index, first_bit;
+};
+
+std::vector<check_run> check_runs(const std::vector<uint32_t>& positions) {
+    std::vector<check_run> runs;
+    for (uint32_t bit = 0; bit < positions.size();) {
+        const uint32_t first = bit, index = positions[bit] / 8;
+        uint8_t mask = 0;
+        do
+            mask |= 1 << positions[bit++] % 8;
+        while (bit < positions.size() && positions[bit] / 8 == index &&
+               positions[bit] > positions[bit - 1]);
+        runs.push_back({deposit_table(mask), index, first});
+    }
+    return runs;
+}
 
 constexpr auto spread_table = [] {
     std::array<uint64_t, 256> table{};
@@ -53,7 +76,7 @@ struct scratch {
 struct encoder::tables {
     struct byte_plan {
         payload_byte place;
-        uint8_t low_count; ///< of its payload bits, those in the low half
+        const uint8_t* deposit;
         nibble_table check;
     };
 
@@ -62,7 +85,8 @@ struct encoder::tables {
     bool systematic;
     sending air;
     uint32_t check_offset;
-    std::vector<uint32_t> order, checks;
+    std::vector<uint32_t> order;
+    std::vector<check_run> checks;
     std::vector<byte_plan> bytes;
     std::vector<std::pair<uint32_t, words>> parity; ///< by ascending position
     words information;
@@ -71,17 +95,17 @@ struct encoder::tables {
 
     explicit tables(const code& it)
         : k(it.payload.size()), n(it.n), systematic(it.systematic), air(sending_of(it)),
-          check_offset(it.check_offset), order(payload_order(it)), checks(it.checks),
+          check_offset(it.check_offset), order(payload_order(it)), checks(check_runs(it.checks)),
           sent(it.sent.begin(), it.sent.end()), scrambling(it.scrambling) {
         const std::vector<uint32_t> columns = syndrome_columns(it);
         for (const payload_byte& place : payload_bytes(it))
-            bytes.push_back({place, uint8_t(std::popcount(place.mask & 15u)),
-                             nibble_sums(&columns[8 * place.index])});
+            bytes.push_back(
+                {place, deposit_table(place.mask), nibble_sums(&columns[8 * place.index])});
         for (const parity_bit& bit : it.parity_bits)
             parity.emplace_back(bit.position, word_mask(bit.sources, n));
         std::ranges::sort(parity);
         std::vector<uint32_t> unfrozen = it.payload;
-        unfrozen.insert(unfrozen.end(), checks.begin(), checks.end());
+        unfrozen.insert(unfrozen.end(), it.checks.begin(), it.checks.end());
         information = word_mask(unfrozen, n);
     }
 
@@ -101,19 +125,17 @@ struct encoder::tables {
             uint64_t eight;
             std::memcpy(&eight, next, 8);
             seen |= eight;
-            const unsigned bits = gather_byte(eight);
-            const unsigned low = deposit_table[byte.place.mask & 15][bits & 15];
-            const unsigned high = deposit_table[byte.place.mask >> 4][bits >> byte.low_count & 15];
-            check ^= byte.check[0][low] ^ byte.check[1][high];
-            packed[byte.place.index] = low | high << 4;
             next += byte.place.count;
+            const unsigned bits = byte.deposit[gather_byte(eight)];
+            check ^= byte.check[0][bits & 15] ^ byte.check[1][bits >> 4];
+            packed[byte.place.index] = bits;
         }
         if (seen & ~uint64_t(0x0101010101010101))
             throw std::invalid_argument("bits must be 0 or 1, one to a byte, but one is " +
                                         std::to_string(std::ranges::max(work.payload)) +
                                         "; unpack bytes first");
-        for (size_t bit = 0; bit < checks.size(); bit++)
-            packed[checks[bit] / 8] |= (check >> bit & 1) << checks[bit] % 8;
+        for (const check_run& run : checks)
+            packed[run.index] |= run.deposit[check >> run.first_bit & 255];
         for (const auto& [position, sources] : parity) {
             uint64_t sum = 0;
             for (size_t i = 0; i < sources.size(); i++)

@@ -63,20 +63,34 @@ public:
                                       K::blocks(from_slot[source % K::width].data())));
     }
 
-    /// The messages at a position of the first quarter of x, and at its match in the other three.
+    HWY_INLINE bool quarters_adjoin() const {
+        return K::width >= 4 && d_quarters_adjoin;
+    }
+
+    /// If they adjoin: a position of the first quarter of x and its matches in the other three, in
+    /// each frame's first four slots.
+    HWY_INLINE V adjoining(size_t position) const {
+        const size_t source = d_sources[position];
+        const V values = d_rows[source / K::width];
+        if constexpr (K::width <= 4)
+            return values;
+        else
+            return K::shuffle(values, hn::Xor(K::template indices<15, 0>(),
+                                              K::bytes(source % K::width * sizeof(T))));
+    }
+
+    /// Gives each of those four to every path.
+    static HWY_INLINE void spread(V adjoined, row* four) {
+        four[0] = K::same(K::template from_slot<0>(adjoined));
+        four[1] = K::same(K::template from_slot<2 % K::width>(adjoined));
+        four[2] = K::same(K::template from_slot<1 % K::width>(adjoined));
+        four[3] = K::same(K::template from_slot<3 % K::width>(adjoined));
+    }
+
+    /// The messages at a position of the first quarter, and at its match in the other three.
     HWY_INLINE void quarters(size_t position, size_t quarter, row* four) const {
-        if (K::width >= 4 && d_quarters_adjoin) {
-            const size_t source = d_sources[position];
-            V values = d_rows[source / K::width];
-            if constexpr (K::width > 4) // brings the four to the first slots
-                values = K::shuffle(values, hn::Xor(K::template indices<15, 0>(),
-                                                    K::bytes(source % K::width * sizeof(T))));
-            four[0] = K::same(K::template from_slot<0>(values));
-            four[1] = K::same(K::template from_slot<2 % K::width>(values));
-            four[2] = K::same(K::template from_slot<1 % K::width>(values));
-            four[3] = K::same(K::template from_slot<3 % K::width>(values));
-            return;
-        }
+        if (quarters_adjoin())
+            return spread(adjoining(position), four);
 #pragma GCC unroll 4
         for (unsigned j = 0; j < 4; j++)
             four[j] = (*this)[position + j * quarter];

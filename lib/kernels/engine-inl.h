@@ -10,6 +10,7 @@
 #include "channel-inl.h"
 #include "crc-inl.h"
 #include "leaves-inl.h"
+#include "position_parallel-inl.h"
 #include "quantiser-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -41,6 +42,9 @@ class tree_walk {
     template <bool Deeper>
     static HWY_INLINE void upper(const channel_rows<K>* root, const row* in, size_t half,
                                  const outputs<K> out) {
+        if constexpr (wide_unit::applies && Deeper)
+            if (root && root->quarters_adjoin())
+                return wide_unit::template upper<Deeper>(*root, half, out);
         if (root)
             return unit::template upper<Deeper>(*root, half, out);
         if constexpr (wide_unit::applies)
@@ -52,6 +56,9 @@ class tree_walk {
     template <bool Deeper>
     static HWY_INLINE void lower(const channel_rows<K>* root, const row* in, size_t half,
                                  const row* sums, const row& origin, const outputs<K> out) {
+        if constexpr (wide_unit::applies && Deeper)
+            if (root && root->quarters_adjoin())
+                return wide_unit::template lower<Deeper>(*root, half, sums, K::identity(), out);
         if (root)
             return unit::template lower<Deeper>(*root, half, sums, typename K::no_copies(), out);
         if constexpr (wide_unit::applies)

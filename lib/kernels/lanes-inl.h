@@ -169,6 +169,21 @@ struct lanes {
     };
 };
 
+/// Calls use(i) for each i below a power of two. The end of a short loop is a mispredicted branch,
+/// so the fastest layouts go through eight at a time.
+template <class K, class F>
+HWY_INLINE void in_eights(size_t count, F use) {
+    if (sizeof(typename K::value) == 1 && K::planes == 1 && count >= 8) {
+        for (size_t start = 0; start < count; start += 8)
+#pragma GCC unroll 8
+            for (size_t i = 0; i < 8; i++)
+                use(start + i);
+    } else {
+        for (size_t i = 0; i < count; i++)
+            use(i);
+    }
+}
+
 /// Entry i is the byte make(i), four times over, for lanes::bytes_from.
 template <size_t Count, class F>
 constexpr std::array<uint32_t, Count> byte_table(F make) {

@@ -44,11 +44,12 @@ struct leaves {
                                       unsigned forks, row* sums) {
         row zeros = list.metric, ones = list.metric;
         for (size_t start = 0;;) {
-            for (size_t i = start; i < HWY_MIN(size, start + rebase_interval); i++)
+            in_eights<K>(HWY_MIN(size, rebase_interval), [&](size_t i) {
                 for (unsigned p = 0; p < K::planes; p++) {
-                    zeros[p] = math::plus(zeros[p], math::cost_of_zero(messages[i][p]));
-                    ones[p] = math::plus(ones[p], math::cost_of_one(messages[i][p]));
+                    zeros[p] = math::plus(zeros[p], math::cost_of_zero(messages[start + i][p]));
+                    ones[p] = math::plus(ones[p], math::cost_of_one(messages[start + i][p]));
                 }
+            });
             list.metric = K::each([&](unsigned p) { return hn::Min(zeros[p], ones[p]); });
             if ((start += rebase_interval) >= size)
                 break;
@@ -87,11 +88,11 @@ struct leaves {
         row signs = K::same(K::zero());
         for (size_t r = 0; r < rows; r++) {
             row hard = K::same(K::zero());
-#pragma GCC unroll 2
-            for (size_t i = 8 * r; i < HWY_MIN(size, 8 * r + 8); i++) {
+            in_eights<K>(HWY_MIN(size, 8), [&](size_t bit) {
+                const size_t i = 8 * r + bit;
                 const row message = messages[i];
                 hard = K::each([&](unsigned p) {
-                    const V with_bit = hn::Or(hard[p], K::bytes_from(single_bits[i % 8]));
+                    const V with_bit = hn::Or(hard[p], K::bytes_from(single_bits[bit]));
                     return hn::IfThenElse(math::says_one(message[p]), with_bit, hard[p]);
                 });
                 if constexpr (Even)
@@ -100,7 +101,7 @@ struct leaves {
                     messages[i] = K::each([&](unsigned p) { return math::magnitude(message[p]); });
                     weak.offer(messages[i], K::bytes_from(position_labels[i]));
                 }
-            }
+            });
             sums[r] = hard;
         }
 

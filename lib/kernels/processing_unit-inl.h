@@ -82,13 +82,14 @@ struct processing_unit {
     static HWY_INLINE void skip_upper(const In in, size_t half, path_list<K>& list,
                                       row* HWY_RESTRICT out) {
         for (size_t start = 0; start < half; start += rebase_interval) {
-            for (size_t i = start; i < HWY_MIN(half, start + rebase_interval); i++) {
+            in_eights<K>(HWY_MIN(half, rebase_interval), [&](size_t offset) {
+                const size_t i = start + offset;
                 const row a = in[i], b = in[half + i], left = f(a, b);
                 list.metric = K::each([&](unsigned p) {
                     return math::plus(list.metric[p], math::cost_of_zero(left[p]));
                 });
                 out[i] = K::each([&](unsigned p) { return math::add(a[p], b[p]); });
-            }
+            });
             if (half >= rebase_interval)
                 list.rebase(list.smallest(list.metric));
         }
@@ -114,65 +115,6 @@ struct processing_unit {
         } else {
             out.half[i] = make(in[i], in[count + i], 0);
         }
-    }
-};
-
-/// A lone frame's paths fill one block. Its B-TRANS stages put positions in the other blocks.
-template <class K>
-struct position_parallel_unit {
-    using wide = lanes<typename K::value, K::list_size, vector_bytes>;
-    using unit = processing_unit<wide>;
-    SDPOLAR_USING_LANES(wide);
-    static constexpr size_t positions = vector_bytes / K::bytes_wide;
-    static constexpr bool applies = positions > 1 && K::planes == 1;
-
-    template <bool Deeper>
-    static HWY_INLINE void upper(const typename K::row* in, size_t half, const outputs<K> out) {
-        unit::template upper<Deeper>(reinterpret_cast<const row*>(in), half / positions,
-                                     widened(out));
-    }
-
-    template <bool Deeper>
-    static HWY_INLINE void lower(const typename K::row* in, size_t half,
-                                 const typename K::row* sums, const typename K::row& origin,
-                                 const outputs<K> out) {
-        const copier follow(everywhere(origin));
-        const size_t count = (Deeper ? half / 2 : half) / positions;
-        for (size_t start = 0; start < count; start += 8 / positions) {
-            const row bits[2] = {everywhere(sums[start * positions / 8]),
-                                 everywhere(sums[((Deeper ? count : 0) + start) * positions / 8])};
-#pragma GCC unroll 4
-            for (size_t i = 0; i < 8 / positions; i++) {
-                const auto g = [&](const row& first, const row& second, int part) {
-                    const V a = follow(first)[0], b = follow(second)[0];
-                    return row{hn::IfThenElse(hn::TestBit(bits[part][0], bit_of(i)),
-                                              math::subtract(b, a), math::add(b, a))};
-                };
-                unit::template apply<Deeper>(reinterpret_cast<const row*>(in), start + i, count,
-                                             widened(out), g);
-            }
-        }
-    }
-
-private:
-    static HWY_INLINE outputs<wide> widened(const outputs<K>& out) {
-        return {reinterpret_cast<row*>(out.half), reinterpret_cast<row*>(out.quarter)};
-    }
-
-    static HWY_INLINE row everywhere(const typename K::row& block) {
-        return {wide::blocks(reinterpret_cast<const uint8_t*>(&block))};
-    }
-
-    /// The bit of the partial sums that belongs to each block of vector `index` of eight positions.
-    static HWY_INLINE V bit_of(size_t index) {
-        alignas(64) static constexpr auto table = [] {
-            std::array<uint8_t, 128> made{};
-            for (unsigned i = 0; i < 128; i++)
-                made[i] = 1 << i / 16;
-            return made;
-        }();
-        return hn::BitCast(typename wide::D(),
-                           hn::Load(typename wide::Bytes(), &table[index * vector_bytes]));
     }
 };
 

@@ -36,15 +36,14 @@ struct cheapest {
     HWY_INLINE void advance(row* HWY_RESTRICT costs, const uint32_t* labels, size_t count) {
         const row spent = label;
         reset(K::bytes_from(labels[0]));
-#pragma GCC unroll 2
-        for (size_t i = 0; i < count; i++) {
+        in_eights<K>(count, [&](size_t i) {
             const V here = K::bytes_from(labels[i]);
             const row left = K::each([&](unsigned p) {
                 return hn::IfThenElse(hn::Eq(spent[p], here), math::worst(), costs[i][p]);
             });
             costs[i] = left;
             offer(left, here);
-        }
+        });
     }
 };
 
@@ -78,11 +77,11 @@ struct symbol_metrics {
 
         cheapest<K> best;
         best.reset(K::bytes_from(codewords[0]));
-        for (size_t i = 0; i < count; i++) {
+        in_eights<K>(count, [&](size_t i) {
             const row &low = halves[0][codewords[i] & 15], &high = halves[1][codewords[i] >> 28];
             costs[i] = K::each([&](unsigned p) { return math::plus(low[p], high[p]); });
             best.offer(costs[i], K::bytes_from(codewords[i]));
-        }
+        });
         return best;
     }
 };
