@@ -3,7 +3,7 @@
 
 Each case runs two SNRs a little apart. Float32's two error rates give the slope of its curve, which
 turns the ratio of the two precisions' errors into decibels. The interval comes from the frames on
-which they disagree. Float32 is the slow one, so this takes about half an hour on one core.
+which they disagree. Float32 is the slow one, so this takes about 20 minutes on one core.
 """
 
 import argparse
@@ -25,8 +25,8 @@ CASES = [
     ("paper", PAPER, 4, "rayleigh", 5.2, 0.5),
     ("short", SHORT, 8, "awgn", 4.1, 0.5),
     ("short", SHORT, 8, "rayleigh", 7.8, 0.8),
-    ("long", LONG, 4, "awgn", 1.75, 0.2),
-    ("long", LONG, 4, "rayleigh", 3.7, 0.25),
+    ("long", LONG, 4, "awgn", 1.82, 0.2),
+    ("long", LONG, 4, "rayleigh", 4.1, 0.3),
     ("high rate", HIGH_RATE, 4, "awgn", 5.45, 0.4),
     ("high rate", HIGH_RATE, 4, "rayleigh", 14.0, 1.0),
     ("longest", sdpolar.PolarCode(32768, 16384), 4, "awgn", 1.2, 0.1),

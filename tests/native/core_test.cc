@@ -158,6 +158,9 @@ void* operator new(size_t bytes) {
     allocations++;
     return std::malloc(bytes);
 }
+void* operator new(size_t bytes, const std::nothrow_t&) noexcept {
+    return operator new(bytes);
+}
 void operator delete(void* memory) noexcept {
     std::free(memory);
 }
