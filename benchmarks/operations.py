@@ -30,11 +30,11 @@ def kind_of(instruction):
 
 
 def executions():
-    """How often each address of the extension ran inside decoder::decode."""
+    """How often each address of the extension ran while frames were being decoded."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "counts"
         options = "--tool=callgrind --dump-instr=yes --dump-line=no --compress-pos=no --compress-strings=no"
-        command = ["valgrind", "-q", *options.split(), "--toggle-collect=gr::sdpolar::decoder::decode(*const"]
+        command = ["valgrind", "-q", *options.split(), "--toggle-collect=gr::sdpolar::batch_worker::add(*"]
         subprocess.run(
             [*command, f"--callgrind-out-file={output}", sys.executable, "-c", PROGRAM], check=True
         )
