@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from .code import FixedCode
-from .code.arrays import Bits, as_choice, as_integer, as_soft
+from .code.arrays import Bits, as_soft
+from .code.scalars import as_choice, as_flag, as_integer
 
 LIST_SIZES = (1, 2, 4, 8, 16, 32)
 SYMBOL_SIZES = (1, 2, 4, 8)
@@ -116,8 +117,6 @@ class Decoder:
             raise TypeError(f"code must be a PolarCode or another code of a fixed size, not {code!r}")
         if precision not in PRECISIONS:
             raise ValueError(f"precision={precision!r} is not supported; use one of {', '.join(PRECISIONS)}")
-        if adaptive not in (False, True):
-            raise TypeError(f"adaptive must be True or False, not {adaptive!r}")
         if instruction_set is None:
             instruction_set = os.environ.get("SDPOLAR_INSTRUCTION_SET", "")
         if not isinstance(instruction_set, str):
@@ -126,7 +125,7 @@ class Decoder:
         self.list_size = as_choice(list_size, "list_size", LIST_SIZES)
         self.symbol_size = as_choice(symbol_size, "symbol_size", SYMBOL_SIZES)
         self.q = self.list_size if q is None else as_integer(q, "q", 1)
-        self.adaptive = bool(adaptive)
+        self.adaptive = as_flag(adaptive, "adaptive")
         self.threads = as_integer(threads, "threads", 1, MAX_THREADS)
         self._native = _core.Decoder(
             code.segment.native,

@@ -9,9 +9,10 @@ from .. import _glue
 from ..boundary import FrameFinder, confirmations
 from ..code import FixedCode
 from ..code.arrays import Soft
+from ..code.scalars import as_flag
 from ..decoder import Result
 from .packets import Packets, frame_starts
-from .parameters import Code, as_code, as_flag, as_length_key, buffer_sizes
+from .parameters import Code, as_code, as_length_key, buffer_sizes
 from .receiver import Decoding, Received, Receiver
 from .status import STATUS_ITEM
 from .stream import StreamBlock

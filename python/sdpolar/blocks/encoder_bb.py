@@ -6,8 +6,9 @@ import math
 import numpy as np
 
 from ..code import FixedCode
+from ..code.scalars import as_flag
 from .packets import Packets
-from .parameters import Code, as_code, as_flag, as_length_key, buffer_sizes
+from .parameters import Code, as_code, as_length_key, buffer_sizes
 from .stream import StreamBlock
 from .tagged import TaggedInput
 from .transmitter import Transmitter

@@ -16,7 +16,7 @@ from ..files import FilePath
 from .base import Block
 from .latency_model import CycleModel, Queue
 from .latency_report import FRAME_COLUMNS, QUEUE_COLUMNS, CsvLog, Summary
-from .parameters import as_amount, as_flag
+from .parameters import as_amount
 from .pdu import read_pdu
 from .status import FRAME_STATUS, STATUS_ITEM, VERSION, well_formed
 from .stream import Outlet
@@ -51,7 +51,7 @@ class latency_sidecar(Block):
     ) -> None:
         super().__init__("sdpolar_latency_sidecar", [STATUS_ITEM], [np.float32])
         self._model = CycleModel(
-            self._refuse, processing_units=processing_units, clock_mhz=clock_mhz, pcms=as_flag(pcms, "pcms")
+            self._refuse, processing_units=processing_units, clock_mhz=clock_mhz, pcms=pcms
         )
         bit_rate = 0 if bit_rate is None else as_amount(bit_rate, "bit_rate")
         self._deadline = 0 if deadline_us is None else as_amount(deadline_us, "deadline_us")

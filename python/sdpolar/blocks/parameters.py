@@ -2,12 +2,9 @@
 """Checks of the parameters that several blocks take."""
 
 import math
-from numbers import Real
-
-import numpy as np
 
 from ..code import FixedCode
-from ..code.arrays import as_integer
+from ..code.scalars import as_flag, as_integer, as_real
 from ..packet import PacketCode
 
 Code = FixedCode | PacketCode
@@ -29,12 +26,6 @@ def as_code(code: object, packed: bool = False) -> Code:
     return code
 
 
-def as_flag(value: object, name: str) -> bool:
-    if not isinstance(value, int | np.bool_) or value not in (0, 1):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
-
-
 def as_length_key(key: object, code: Code) -> str:
     if not isinstance(key, str):
         raise TypeError(f'len_tag_key must be a string, or "" for an untagged stream, not {key!r}')
@@ -45,9 +36,7 @@ def as_length_key(key: object, code: Code) -> str:
 
 def as_amount(value: object, name: str, zero_allowed: bool = True) -> float:
     """A finite number that is not negative."""
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
-    number = float(value)
+    number = as_real(value, name)
     if not 0 <= number < math.inf or (number == 0 and not zero_allowed):
         raise ValueError(
             f"{name}={value} is out of range; use a finite number {'>=' if zero_allowed else '>'} 0"

@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from ..code import FixedCode
 from ..code.arrays import Soft
+from ..code.scalars import as_flag
 from ..decoder import Decoder, Result
 from ..polarity import check_either_sign, decode_either_sign
 from .base import Block
 from .packets import Converted, Packets, frame_starts, joined, starts_of
-from .parameters import MAX_PACKET_BITS, Code, as_flag
+from .parameters import MAX_PACKET_BITS, Code
 from .status import FRAME_STATUS, make_records
 
 #: The log gets its hint when nine in ten of at least this many frames have failed.

@@ -4,8 +4,8 @@
 import argparse
 import sys
 
+from ..decoder import LIST_SIZES, SYMBOL_SIZES
 from ..hardware import Hardware
-from ..hardware.design import LIST_SIZES, SYMBOL_SIZES
 from ..hardware.explore import sweep
 from .options import add_code_arguments, code_from
 from .packet_options import add_packet_size, frame_of

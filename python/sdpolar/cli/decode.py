@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..code import FixedCode
-from ..code.arrays import as_integer
+from ..code.scalars import as_integer
 from ..decoder import Decoder
 from ..files import atomic_write
 from ..recording.diagnosis import Diagnosis

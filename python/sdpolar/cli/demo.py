@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..blocks.link import Delivery, noise_deviation, send
-from ..code.arrays import as_integer
+from ..code.scalars import as_integer
 from ..decoder import Decoder
 from ..files import atomic_write, read_bytes
 from ..hardware import Hardware

@@ -2,15 +2,17 @@
 """The flags that choose a code and a decoder, the same in every subcommand."""
 
 import argparse
-import importlib
 from typing import Any
 
-from ..code import Bhattacharyya, PolarCode, read_frozen
+from .. import nr
+from ..code import Bhattacharyya, FixedCode, PolarCode, read_frozen
 from ..code.construction import as_length
 from ..code.crc import DEFAULT_CRC, NAMED_CRCS, as_crc
 from ..code.frozen_file import HOLDS
 from ..code.polar import count_unfrozen
+from ..code.scalars import read_fraction
 from ..decoder import LIST_SIZES, PRECISIONS, SYMBOL_SIZES
+from ..packet import PacketCode
 
 _READING_FLAGS = ("holds", "counted_from", "reversed_positions")
 _POLAR_FLAGS = ("n", "k", "crc", "construction", "frozen", *_READING_FLAGS, "systematic", "natural_order")
@@ -46,7 +48,7 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     other.add_argument("--nr", metavar="CHANNEL", help="5G NR: pbch, pdcch:A,E[,RNTI] or uci:A,E")
 
 
-def code_from(args: argparse.Namespace) -> Any:
+def code_from(args: argparse.Namespace) -> FixedCode | PacketCode:
     """The code that the flags name: a `PacketCode` for --packet-rate, else a `FixedCode`."""
     chosen = _given(args, ("code", "packet_rate", "nr"))
     if not chosen:
@@ -57,7 +59,7 @@ def code_from(args: argparse.Namespace) -> Any:
         return PolarCode.load(args.code)
     if args.nr is not None:
         return _nr_channel(args.nr)
-    return importlib.import_module("..packet", __package__).PacketCode(rate=args.packet_rate)
+    return PacketCode(rate=args.packet_rate)
 
 
 def polar_code_from(args: argparse.Namespace) -> PolarCode:
@@ -106,11 +108,7 @@ def decoder_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def rate(text: str) -> float:
     """An argparse type: a decimal number or a fraction such as 2/3."""
-    numerator, slash, denominator = text.partition("/")
-    try:
-        return float(numerator) / float(denominator if slash else 1)
-    except ZeroDivisionError:
-        raise ValueError(text) from None
+    return read_fraction(text)
 
 
 def count(text: str) -> int:
@@ -126,7 +124,7 @@ def _given(args: argparse.Namespace, names: tuple[str, ...]) -> list[str]:
     return [("-" if len(name) == 1 else "--") + name.replace("_", "-") for name in given]
 
 
-def _nr_channel(text: str) -> Any:
+def _nr_channel(text: str) -> FixedCode:
     name, _, rest = text.lower().partition(":")
     try:
         numbers = [int(part, 0) for part in rest.split(",")] if rest else []
@@ -135,4 +133,4 @@ def _nr_channel(text: str) -> Any:
     counts = {"pbch": (0,), "pdcch": (2, 3), "uci": (2,)}
     if numbers is None or len(numbers) not in counts.get(name, ()):
         raise ValueError(f"--nr {text} is not pbch, pdcch:A,E[,RNTI] or uci:A,E (A payload bits in E coded)")
-    return getattr(importlib.import_module("..nr", __package__), name.capitalize())(*numbers)
+    return getattr(nr, name.capitalize())(*numbers)

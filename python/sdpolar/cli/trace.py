@@ -6,7 +6,8 @@ import argparse
 import numpy as np
 
 from ..code import FixedCode
-from ..code.arrays import Bits, as_integer
+from ..code.arrays import Bits
+from ..code.scalars import as_integer
 from .chip_options import add_chip_arguments, chips_from
 from .streams import check_distinct, check_named
 

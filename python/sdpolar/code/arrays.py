@@ -1,8 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Turns what a caller passes into the arrays and numbers that the core takes, or says why not."""
-
-import operator
-from collections.abc import Sequence
+"""Turns what a caller passes into the arrays that the core takes, or says why not."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,26 +8,6 @@ Bits = NDArray[np.uint8]
 Soft = NDArray[np.float32]
 
 _FLOAT32 = np.dtype(np.float32)
-
-
-def as_integer(value: object, name: str, low: int | None = None, high: int | None = None) -> int:
-    """`value` as an int within the inclusive bounds."""
-    if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
-    number = operator.index(value)
-    if low is not None and number < low:
-        raise ValueError(f"{name}={number} is too small; use {name} >= {low}")
-    if high is not None and number > high:
-        raise ValueError(f"{name}={number} is too large; use {name} <= {high}")
-    return number
-
-
-def as_choice(value: object, name: str, choices: Sequence[int]) -> int:
-    """`value` as one of the integers in `choices`."""
-    number = as_integer(value, name)
-    if number not in choices:
-        raise ValueError(f"{name}={number} is not supported; use one of {', '.join(map(str, choices))}")
-    return number
 
 
 def as_bits(bits: ArrayLike, length: int) -> Bits:
@@ -43,6 +20,17 @@ def as_bits(bits: ArrayLike, length: int) -> Bits:
         if wrong.any():
             raise ValueError(f"bits must be 0 or 1, but one is {array[wrong][0]}")
     return np.ascontiguousarray(array, np.uint8)
+
+
+def as_messages(bits: ArrayLike) -> Bits:
+    """Contiguous uint8 frames of any one length, with every bit checked."""
+    if np.ndim(bits) == 0:
+        raise ValueError(f"bits must be an array of shape (..., length), not {bits!r}")
+    shape = np.shape(bits)
+    array = as_bits(bits, shape[-1]) if shape[-1] else np.zeros(shape, np.uint8)
+    if array.max(initial=0) > 1:
+        raise ValueError(f"bits must be 0 or 1, but one is {array.max()}")
+    return array
 
 
 def as_soft(soft: ArrayLike, length: int) -> Soft:

@@ -7,7 +7,6 @@ It uses integers, `decimal`, and the operations that IEEE 754 rounds exactly, on
 
 import decimal
 import math
-import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,8 +15,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import as_integer
 from .nr_sequence import NR_SEQUENCE
+from .scalars import as_integer, as_real
 
 MIN_LENGTH = 8
 MAX_LENGTH = 32768
@@ -55,7 +54,7 @@ class Bhattacharyya(Construction):
     z0: float = 0.5
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "z0", _as_real(self.z0, "z0"))
+        object.__setattr__(self, "z0", as_real(self.z0, "z0"))
         if not 0 < self.z0 < 1:
             raise ValueError(f"z0={self.z0} is out of range; use 0 < z0 < 1")
 
@@ -75,7 +74,7 @@ class GaussianApproximation(Construction):
     esn0_db: float = 0.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "esn0_db", _as_real(self.esn0_db, "esn0_db"))
+        object.__setattr__(self, "esn0_db", as_real(self.esn0_db, "esn0_db"))
         if not -60 <= self.esn0_db <= 60:
             raise ValueError(f"esn0_db={self.esn0_db} is out of range; use -60 to 60 dB")
 
@@ -171,12 +170,6 @@ def _cached_order(construction: Construction, n: int) -> Order:
     order = construction.rank(n)
     order.flags.writeable = False
     return order
-
-
-def _as_real(value: object, name: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
-    return float(value)
 
 
 def _polarize(start: float, n: int, step: Callable[[Wide], tuple[Wide, Wide]]) -> Wide:

@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Bits, as_bits, as_integer
+from .arrays import Bits, as_messages
+from .scalars import as_integer
 
 #: Name to width and polynomial. Those of 5G NR are from 3GPP TS 38.212, section 5.1.
 NAMED_CRCS = {
@@ -68,13 +69,8 @@ class Crc:
 
     def compute(self, bits: ArrayLike, initial: int | None = None) -> Bits:
         """The CRC bits, shape (..., width), of messages of shape (..., k), in their order on the air."""
-        if np.ndim(bits) == 0:
-            raise ValueError(f"bits must be an array of shape (..., k), not {bits!r}")
-        k = np.shape(bits)[-1]
-        message = as_bits(bits, k) if k else np.zeros(np.shape(bits), np.uint8)
-        if message.max(initial=0) > 1:
-            raise ValueError(f"bits must be 0 or 1, but one is {message.max()}")
-        columns, offset = self.affine(k, initial)
+        message = as_messages(bits)
+        columns, offset = self.affine(message.shape[-1], initial)
         word = np.bitwise_xor.reduce(message * columns, axis=-1, keepdims=True) ^ np.uint32(offset)
         return (word >> np.arange(self.width, dtype=np.uint32) & 1).astype(np.uint8)
 

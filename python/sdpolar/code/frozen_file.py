@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..files import FilePath, decode_text, read_bytes
-from .arrays import as_choice, as_integer
 from .code_file import FORMAT
 from .construction import as_length
 from .number_file import NumberFile, Numbers, parse_numbers
 from .polar import PolarCode, bit_reversal
+from .scalars import as_choice, as_integer
 
 HOLDS = ("frozen", "information", "worst-first", "best-first")
 MAX_BYTES = 4 << 20

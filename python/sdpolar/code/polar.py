@@ -5,11 +5,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..files import FilePath
-from .arrays import Bits, as_integer
+from .arrays import Bits
 from .code_file import read_code_file, write_code_file
 from .construction import MAX_LENGTH, Construction, as_construction, as_length, default_construction
 from .crc import DEFAULT_CRC, Crc, as_crc
 from .fixed import BlockCode, Layout
+from .scalars import as_flag, as_integer
 
 
 class PolarCode(BlockCode):
@@ -42,20 +43,21 @@ class PolarCode(BlockCode):
     ) -> None:
         n, k = as_length(n), as_integer(k, "k", 1)
         self.crc = as_crc(crc)
-        self.systematic = _as_flag(systematic, "systematic")
-        self.bit_reversed = _as_flag(bit_reversed, "bit_reversed")
+        self.systematic = as_flag(systematic, "systematic")
+        self.bit_reversed = as_flag(bit_reversed, "bit_reversed")
         unfrozen = count_unfrozen(n, k, self.crc)
         #: What chose the frozen positions; `None` if they were given.
         self.construction: Construction | None = None
         if frozen is None:
             self.construction = as_construction(construction) or default_construction(n, unfrozen)
-            frozen = self.construction.order(n)[: n - unfrozen]
+            frozen = np.sort(self.construction.order(n)[: n - unfrozen])
         elif construction is not None:
             raise ValueError("give either construction or frozen, not both")
-        information = _information_positions(frozen, n, unfrozen)
+        positions = _frozen_positions(frozen, n, unfrozen)
+        information = np.delete(np.arange(n), positions)
         columns, offset = self.crc.affine(k) if self.crc else (np.zeros(0, np.uint32), 0)
         sent = bit_reversal(n) if self.bit_reversed else np.arange(n)
-        u = _frozen_word(frozen if self.construction is None else np.sort(frozen), frozen_values, n)
+        u = _frozen_word(positions, frozen_values, n)
         if self.systematic and u.any():
             raise ValueError("a systematic code's frozen bits are 0, as in gr-fec; leave out frozen_values")
         # The code is linear, so frozen ones add the same word to every codeword.
@@ -114,13 +116,8 @@ def count_unfrozen(n: int, k: int, crc: Crc | None) -> int:
     raise ValueError(f"{what} does not fit n={n}; use {' or '.join(cures)}")
 
 
-def _as_flag(value: object, name: str) -> bool:
-    if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
-
-
-def _information_positions(frozen: ArrayLike, n: int, unfrozen: int) -> NDArray[np.intp]:
+def _frozen_positions(frozen: ArrayLike, n: int, unfrozen: int) -> NDArray[np.intp]:
+    """`frozen`, checked, in the order given."""
     positions = np.asarray(sorted(frozen) if isinstance(frozen, set | frozenset) else frozen)
     if positions.dtype.kind == "f" and np.all((positions == np.rint(positions)) & (abs(positions) < 2**31)):
         positions = positions.astype(np.int64)
@@ -139,14 +136,13 @@ def _information_positions(frozen: ArrayLike, n: int, unfrozen: int) -> NDArray[
             f"frozen has {positions.size} positions, but n={n} with {unfrozen} payload and CRC bits "
             f"needs {n - unfrozen}"
         )
-    return np.flatnonzero(uses == 0)
+    return positions.astype(np.intp)
 
 
-def _frozen_word(frozen: ArrayLike, values: ArrayLike | None, n: int) -> Bits:
+def _frozen_word(positions: NDArray[np.intp], values: ArrayLike | None, n: int) -> Bits:
     """u with the frozen values in place, and zeros elsewhere."""
     u = np.zeros(n, np.uint8)
     if values is not None:
-        positions = np.asarray(sorted(frozen) if isinstance(frozen, set | frozenset) else frozen, np.intp)
         bits = np.asarray(values)
         if (
             bits.ndim != 1

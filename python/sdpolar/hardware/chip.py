@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from ..code.arrays import Soft, as_soft
 from ..code.fixed import FixedCode
+from ..code.scalars import as_real
 from . import quantiser, timing
 from .components import Components, count_components
 from .design import Design
@@ -47,9 +48,7 @@ class Hardware:
     ) -> None:
         if not isinstance(code, FixedCode):
             raise TypeError(f"code must be a PolarCode or another code of a fixed size, not {code!r}")
-        if isinstance(clock_mhz, bool) or not isinstance(clock_mhz, int | float | np.integer | np.floating):
-            raise TypeError(f"clock_mhz must be a number, not {clock_mhz!r}")
-        if not 1e-6 <= clock_mhz <= 1e6:
+        if not 1e-6 <= as_real(clock_mhz, "clock_mhz") <= 1e6:
             raise ValueError(f"clock_mhz={clock_mhz} is no clock rate; use megahertz, from 1e-6 to 1e6")
         n = code.segment.n
         design = Design.checked(

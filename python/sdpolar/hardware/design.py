@@ -3,10 +3,9 @@
 
 from dataclasses import dataclass
 
-from ..code.arrays import as_choice, as_integer
+from ..code.scalars import as_choice, as_flag, as_integer
+from ..decoder import LIST_SIZES, SYMBOL_SIZES
 
-LIST_SIZES = (1, 2, 4, 8, 16, 32)
-SYMBOL_SIZES = (1, 2, 4, 8)
 MAX_PROCESSING_UNITS = 1 << 20
 MAX_CHANNEL_BITS = 16
 ADDERS_PER_UNIT = 4
@@ -62,12 +61,10 @@ class Design:
                 f"processing_units={units} makes {ADDERS_PER_UNIT * units} messages a cycle, but a sorter "
                 f"for list_size={paths} takes {2 * paths}; {enough}"
             )
-        for name, value in (("pcms", pcms), ("extra_adders", extra_adders)):
-            if value not in (False, True):
-                raise TypeError(f"{name} must be True or False, not {value!r}")
         keep = paths if q is None else as_integer(q, "q", 1)
         bits = as_integer(channel_bits, "channel_bits", 1, MAX_CHANNEL_BITS)
-        return cls(n, paths, size, keep, units, bits, bool(pcms), bool(extra_adders))
+        flags = as_flag(pcms, "pcms"), as_flag(extra_adders, "extra_adders")
+        return cls(n, paths, size, keep, units, bits, *flags)
 
     @property
     def b_trans_stages(self) -> int:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..code import BlockCode, Crc, FixedCode, Layout, SegmentedCode
-from ..code.arrays import Bits, Soft, as_integer, as_soft
+from ..code.arrays import Bits, Soft, as_soft
+from ..code.scalars import as_integer
 from ..decoder import Decoder, Result
 from .coding import MAX_CODED_LENGTH, downlink_layout, uplink_layout
 from .mib import Mib

@@ -3,7 +3,8 @@
 
 import numpy as np
 
-from ..code.arrays import Bits, as_integer
+from ..code.arrays import Bits
+from ..code.scalars import as_integer
 
 MAX_LENGTH = 1 << 24
 _WARM_UP = 1600

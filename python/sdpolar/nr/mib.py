@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..code.arrays import Bits, as_bits, as_choice, as_integer
+from ..code.arrays import Bits, as_bits
+from ..code.scalars import as_choice, as_integer
 from .gold import gold_sequence
 
 # fmt: off

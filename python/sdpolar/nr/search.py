@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..code.arrays import Bits, as_choice, as_integer, as_soft
+from ..code.arrays import Bits, as_soft
+from ..code.scalars import as_choice, as_integer
 from .channels import Pdcch, Rntis, as_rntis, mismatch
 from .gold import gold_sequence
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..code import BlockCode
-from ..code.arrays import Bits, as_integer
+from ..code.arrays import Bits
+from ..code.scalars import as_flag, as_integer
 from ..decoder import Decoder, Result
 from .packet import Packet
 from .segment import CACHE_SIZE
@@ -40,11 +41,9 @@ class PacketCode:
     max_payload = MAX_PAYLOAD
 
     def __init__(self, rate: float | str = 0.5, interleave: bool = True) -> None:
-        if interleave not in (False, True):
-            raise TypeError(f"interleave must be True or False, not {interleave!r}")
         self.fraction = as_rate(rate)
         self.rate = float(self.fraction)
-        self.interleave = bool(interleave)
+        self.interleave = as_flag(interleave, "interleave")
         #: The coded bits of the longest packet.
         self.max_coded_length = self.coded_length_for(MAX_PAYLOAD)
 

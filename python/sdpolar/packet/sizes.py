@@ -6,6 +6,8 @@ from bisect import bisect_left
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..code.scalars import read_fraction
+
 MAX_PAYLOAD = 65535
 MAX_SEGMENT_PAYLOAD = 252
 MIN_RATE = Fraction(1, 8)
@@ -27,9 +29,7 @@ def as_rate(rate: object) -> Fraction:
     if isinstance(rate, bool) or not isinstance(rate, numbers.Real | str):
         raise TypeError(f"rate must be a number or a fraction such as '2/3', not {rate!r}")
     try:
-        numerator, slash, denominator = str(rate).partition("/")
-        value = float(numerator) / (float(denominator) if slash else 1)
-        fraction = Fraction(value).limit_denominator(MAX_DENOMINATOR)
+        fraction = Fraction(read_fraction(str(rate))).limit_denominator(MAX_DENOMINATOR)
     except (ValueError, ArithmeticError):
         raise ValueError(f"rate={rate!r} is not a rate; use a number or a fraction such as '2/3'") from None
     if not MIN_RATE <= fraction <= MAX_RATE:

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..code.arrays import Bits, as_choice, as_integer
+from ..code.arrays import Bits
 from ..code.fixed import Positions
+from ..code.scalars import as_choice, as_integer
 from .messages import MAX_LOG, Domain, Precomputed, f_nodes, g_nodes, partial_sums, transform
 from .pruning import prune_in_two_stages
 from .symbols import recursive_combination, symbol_bits

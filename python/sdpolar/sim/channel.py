@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from ..code.arrays import Soft, as_bits, as_integer
+from ..code.arrays import Soft, as_messages
+from ..code.scalars import as_integer
 
 MEDIA = ("awgn", "rayleigh", "bec", "bsc")
 BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4}
@@ -59,12 +60,9 @@ class Channel:
         `level` is Es/N0 in dB, or the probability of an erasure or a flip. Over AWGN and fading the soft
         values are LLRs, for 16-QAM in max-log form.
         """
-        length = np.shape(bits)[-1] if np.ndim(bits) else 1
-        if length % self.bits_per_symbol:
-            raise ValueError(f"{length} bits are not a whole number of {self.modulation} symbols")
-        sent = as_bits(bits, length) if length else np.zeros(np.shape(bits), np.uint8)
-        if sent.max(initial=0) > 1:
-            raise ValueError(f"bits must be 0 or 1, but one is {sent.max()}")
+        sent = as_messages(bits)
+        if sent.shape[-1] % self.bits_per_symbol:
+            raise ValueError(f"{sent.shape[-1]} bits are not a whole number of {self.modulation} symbols")
         soft = np.empty(sent.shape, np.float32)
         self.native(level).transmit(random_key(as_integer(seed, "seed", 0)), 0, sent, soft)
         return soft

@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..code import FixedCode
-from ..code.arrays import as_integer
+from ..code.scalars import as_integer, as_real
 from ..decoder import Decoder
 from ..files import FilePath, is_stream
+from ..packet import PacketCode
 from .channel import Channel
 from .link import Link
 from .results import EXTENT, Point, Results, Settings
@@ -33,7 +34,7 @@ DecoderLike = Decoder | Mapping[str, Any]
 
 
 def simulate(
-    code: Any,
+    code: FixedCode | PacketCode,
     decoders: DecoderLike | Sequence[DecoderLike] | None = None,
     *,
     ebn0: ArrayLike | None = None,
@@ -76,7 +77,7 @@ def simulate(
     axis, values = _axis(link.channel, ebn0=ebn0, esn0=esn0, probability=probability)
     if max_frames is None and max_seconds is None:
         max_frames = DEFAULT_MAX_FRAMES
-    if max_seconds is not None and not 0 < max_seconds < math.inf:
+    if max_seconds is not None and not 0 < as_real(max_seconds, "max_seconds") < math.inf:
         raise ValueError(f"max_seconds={max_seconds} is out of range; use a positive number")
     settings = Settings(
         code=repr(code) if fixed is code else f"{code!r}, {fixed.k // 8} bytes",
@@ -157,8 +158,8 @@ def _starting_point(settings: Settings, output: FilePath | None, extend: bool, l
     return results
 
 
-def _fixed_code(code: Any, payload_bytes: int | None) -> FixedCode:
-    if hasattr(code, "for_payload"):
+def _fixed_code(code: object, payload_bytes: int | None) -> FixedCode:
+    if isinstance(code, PacketCode):
         return code.for_payload(DEFAULT_PAYLOAD_BYTES if payload_bytes is None else payload_bytes)
     if not isinstance(code, FixedCode):
         raise TypeError(f"code must be a PolarCode, a PacketCode or an NR channel, not {code!r}")

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..code.arrays import as_integer
+from ..code.scalars import as_integer
 from .link import Link
 from .results import release
 

@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns what a caller passes into a plain number or flag, or says why not."""
+
+import numbers
+import operator
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def as_integer(value: object, name: str, low: int | None = None, high: int | None = None) -> int:
+    """`value` as an int within the inclusive bounds."""
+    if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    number = operator.index(value)
+    if low is not None and number < low:
+        raise ValueError(f"{name}={number} is too small; use {name} >= {low}")
+    if high is not None and number > high:
+        raise ValueError(f"{name}={number} is too large; use {name} <= {high}")
+    return number
+
+
+def as_choice(value: object, name: str, choices: Sequence[int]) -> int:
+    """`value` as one of the integers in `choices`."""
+    number = as_integer(value, name)
+    if number not in choices:
+        raise ValueError(f"{name}={number} is not supported; use one of {', '.join(map(str, choices))}")
+    return number
+
+
+def as_real(value: object, name: str) -> float:
+    """`value` as a float, which may be infinite or NaN."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is out of range") from None
+
+
+def as_flag(value: object, name: str) -> bool:
+    """`value` as a bool. 0 and 1 will do; a string such as "False" will not."""
+    if getattr(value, "ndim", 0) or value not in (False, True):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def read_fraction(text: str) -> float:
+    """A decimal number, or a fraction such as 2/3."""
+    numerator, slash, denominator = text.partition("/")
+    try:
+        return float(numerator) / float(denominator if slash else 1)
+    except ZeroDivisionError:
+        raise ValueError(f"{text} divides by zero") from None
