@@ -14,13 +14,12 @@ constexpr uint64_t failures_before_hint = 100;
 
 class fec_decoder_impl final : public fec_decoder {
 public:
-    fec_decoder_impl(const code& description, const decoder_options& options)
-        : fec_decoder("sdpolar_fec_decoder"), d_decoder(description, options),
-          d_k(d_decoder.payload_length()), d_n(d_decoder.sent_length()), d_packet_bits(d_k) {}
+    explicit fec_decoder_impl(const decoder& inner)
+        : fec_decoder("sdpolar_fec_decoder"), d_decoder(inner), d_k(d_decoder.payload_length()),
+          d_n(d_decoder.sent_length()), d_packet_bits(d_k) {}
 
     double rate() override { return rate_not_below(d_k, d_n); }
-    // gr-fec takes rate * input - output for a tail to strip from the next packet: keep that at
-    // zero.
+    // gr-fec takes rate * input - output for a tail to strip from the next packet, so it is 0.
     int get_input_size() override { return int((d_packet_bits * d_n + d_k / 2) / d_k); }
     int get_output_size() override { return int(d_packet_bits); }
 
@@ -29,6 +28,7 @@ public:
     // data.
     bool set_frame_size(unsigned bits) override {
         d_packet_bits = bits;
+        d_in_packets = true;
         return true;
     }
 
@@ -60,6 +60,14 @@ private:
         ++d_frames;
         d_failures += !status.crc_ok;
         d_failures_in_a_row = status.crc_ok ? 0 : d_failures_in_a_row + 1;
+        // The only sign of a length that gr-fec has rounded to whole frames.
+        if (!status.crc_ok && d_in_packets && !std::exchange(d_warned_of_failure, true))
+            d_logger->warn(fmt::format(
+                "a frame failed its CRC and is passed on with errors, as later ones will be. The "
+                "cause is noise, or a packet just off whole frames of {} soft values, which gr-fec "
+                "rounds. To drop such packets, or for any length, use sdpolar.PacketCode with "
+                "sdpolar.decoder_fb or sdpolar.pdu_decoder",
+                d_n));
         if (status.hard_input && !std::exchange(d_warned_of_bits, true))
             d_logger->warn("the soft values are all 0 or 1, which looks like hard bits; 0 is an "
                            "erasure here, so map the bits to -1 and +1");
@@ -76,7 +84,8 @@ private:
     size_t d_packet_bits;
     std::vector<frame_status> d_status;
     uint64_t d_failures_in_a_row = 0;
-    bool d_warned_of_bits = false, d_hinted = false;
+    bool d_in_packets = false; ///< the streaming block never sets a size
+    bool d_warned_of_bits = false, d_warned_of_failure = false, d_hinted = false;
     std::atomic<uint64_t> d_frames = 0, d_failures = 0;
     bad_packet_log d_bad;
 };
@@ -84,7 +93,11 @@ private:
 } // namespace
 
 fec_decoder::sptr fec_decoder::make(const code& description, const decoder_options& options) {
-    return std::make_shared<fec_decoder_impl>(description, options);
+    return make(decoder(description, options));
+}
+
+fec_decoder::sptr fec_decoder::make(const decoder& inner) {
+    return std::make_shared<fec_decoder_impl>(inner);
 }
 
 } // namespace gr::sdpolar

@@ -45,8 +45,7 @@ public:
     uint64_t bad_packets() const override { return d_bad.total(); }
 
 private:
-    // Padding is no option: it could overrun the buffer that the asynchronous block sizes by
-    // rate().
+    // Padding could overrun the buffer that the asynchronous block sizes by rate().
     size_t whole_frames() const { return d_packet_bits % d_k ? 0 : d_packet_bits / d_k; }
 
     std::span<const uint8_t> low_bits(std::span<const uint8_t> bytes) {

@@ -3,7 +3,7 @@ from typing import Any
 
 import numpy as np
 
-from ._core import Code
+from ._core import Code, Decoder
 
 def produce(block: Any, port: int, items: np.ndarray, /) -> int: ...
 def input_ended(block: Any, /) -> bool: ...
@@ -38,15 +38,4 @@ class FecDecoder:
     frames: int
     failures: int
     bad_packets: int
-    def __init__(
-        self,
-        code: Code,
-        list_size: int,
-        symbol_size: int,
-        q: int,
-        precision: int,
-        adaptive: bool,
-        threads: int,
-        instruction_set: str,
-        /,
-    ) -> None: ...
+    def __init__(self, inner: Decoder, /) -> None: ...

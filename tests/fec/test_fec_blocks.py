@@ -2,6 +2,7 @@
 """The FECAPI coders inside each of gr-fec's blocks."""
 
 import gc
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -157,9 +158,43 @@ def test_a_packet_of_another_size_is_counted_and_the_next_one_is_whole(how):
     assert encoder.bad_packets == decoder.bad_packets == 2
 
 
+def log_of(script):
+    """What a script prints and logs. GNU Radio's log goes to the descriptors that the process began with."""
+    here = Path(__file__).parent
+    prelude = f"import sys; sys.path[:0] = {[str(here), str(here.parent)]}\nfrom test_fec_blocks import *"
+    done = subprocess.run(
+        [sys.executable, "-c", prelude + script], stdout=-1, stderr=subprocess.STDOUT, text=True, timeout=60
+    )
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
+@pytest.mark.parametrize("how", ["tagged", "unpacked", "packed"])
+def test_no_size_near_whole_frames_loses_data_without_a_log_line(how):
+    """gr-fec rounds a length to payload bits, so the nearest sizes reach the decoder as whole frames."""
+    log = log_of(f"""
+bits = fg.random_bits(2, CODE.k)
+whole = fg.soft_of(CODE, bits, 0.3).ravel()
+for extra in (-3, -2, -1, 1, 2, 3):
+    for at in (10, whole.size - 3):
+        soft = np.insert(whole, at, [0.5] * extra) if extra > 0 else np.delete(whole, range(at, at - extra))
+        print("packet", extra, at, flush=True)
+        decoder, how = sdpolar.fec_decoder(CODE), {how!r}
+        if how == "tagged":
+            out = through(fec.tagged_decoder(decoder, 4, 1, fg.KEY), soft, [soft.size])[0]
+        else:
+            (out,) = posted(fec.async_decoder(decoder, how == "packed", False), [soft])
+        expected = np.packbits(bits) if how == "packed" else bits.ravel()
+        print("intact" if np.array_equal(out, expected) else "damaged", flush=True)
+""")
+    cases = re.split(r"^packet ", log, flags=re.MULTILINE)[1:]
+    damaged = [case for case in cases if "damaged" in case.splitlines()]
+    assert len(cases) == 12 and len(damaged) >= 6
+    assert all("PacketCode" in case for case in damaged)
+
+
 def test_the_log_names_each_mistake_without_flooding():
     script = """
-from test_fec_blocks import *
 def encode(items, lengths):
     through(fec.tagged_encoder(sdpolar.fec_encoder(CODE), 1, 1, fg.KEY), items, lengths)
 def decode(items, lengths):
@@ -171,16 +206,12 @@ encode(np.full(104 * 3, 7, np.uint8), [104] * 3)
 decode(CODE.encode(fg.random_bits(3, 104)).astype(np.float32), [256] * 3)
 decode(fg.noise(256 * 300), [256] * 300)
 """
-    here = Path(__file__).parent
-    prelude = f"import sys; sys.path[:0] = {[str(here), str(here.parent)]}"
-    done = subprocess.run(
-        [sys.executable, "-c", prelude + script], stdout=-1, stderr=subprocess.STDOUT, text=True, timeout=60
-    )
-    assert done.returncode == 0 and done.stdout.startswith("so far so good")
+    log = log_of(script)
+    assert log.startswith("so far so good")
     for words in ("dropped a packet of 50 bits", "is not whole frames of 256"):
-        lines = [line for line in done.stdout.splitlines() if words in line]
+        lines = [line for line in log.splitlines() if words in line]
         assert 1 <= len(lines) < 10 and all("PacketCode" in line for line in lines)
-    assert [done.stdout.count(words) for words in ("Unpack K Bits", "hard bits", "--diagnose")] == [1, 1, 1]
+    assert [log.count(words) for words in ("Unpack K Bits", "hard bits", "--diagnose")] == [1, 1, 1]
 
 
 def test_the_ber_curve_generator():

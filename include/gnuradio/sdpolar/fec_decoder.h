@@ -10,13 +10,15 @@ namespace gr::sdpolar {
 ///
 /// Floats go in, positive for 1, and bits come out one to a byte. gr-fec has no way to drop or mark
 /// a frame, so one that fails its CRC comes out as the best path and is counted. A packet that ends
-/// in part of a frame has zeros for that part, and is counted and logged.
+/// in part of a frame has zeros for that part, and is counted and logged. gr-fec rounds a packet's
+/// size to payload bits; a smaller slip that costs data fails the CRC, and the first is logged.
 class fec_decoder : public fec::generic_decoder {
 public:
     using sptr = std::shared_ptr<fec_decoder>;
 
     /// Throws std::invalid_argument for a bad code or option.
     static sptr make(const code& description, const decoder_options& options = {});
+    static sptr make(const decoder& inner);
 
     virtual uint64_t frames() const = 0;      ///< decoded so far
     virtual uint64_t failures() const = 0;    ///< frames that failed the CRC

@@ -3,9 +3,9 @@
 
 from typing import Any
 
-from .. import _core, _glue
-from ..code import FixedCode
-from ..decoder import PRECISIONS, Decoder
+from .. import _glue
+from ..code import BlockCode, FixedCode
+from ..decoder import Decoder
 from ..packet import PacketCode
 
 
@@ -17,7 +17,7 @@ class fec_encoder(_glue.FecEncoder):
     """
 
     def __init__(self, code: FixedCode) -> None:
-        super().__init__(_codeword(code))
+        super().__init__(_as_codeword(code).native)
         self.code = code
 
 
@@ -29,22 +29,11 @@ class fec_decoder(_glue.FecDecoder):
     """
 
     def __init__(self, code: FixedCode, list_size: int = 4, **options: Any) -> None:
-        native = _codeword(code)
-        checked = Decoder(code, list_size, **options)
-        super().__init__(
-            native,
-            checked.list_size,
-            checked.symbol_size,
-            min(checked.q, checked.list_size),
-            PRECISIONS.index(options.get("precision", "auto")),
-            checked.adaptive,
-            checked.threads,
-            checked.instruction_set,
-        )
+        super().__init__(Decoder(_as_codeword(code), list_size, **options)._native)
         self.code = code
 
 
-def _codeword(code: object) -> _core.Code:
+def _as_codeword(code: object) -> BlockCode:
     if not isinstance(code, FixedCode | PacketCode):
         raise TypeError(f"code must be a PolarCode, not {code!r}")
     if isinstance(code, PacketCode) or code != code.segment:
@@ -52,4 +41,4 @@ def _codeword(code: object) -> _core.Code:
             f"gr-fec's blocks need a code of one plain codeword, such as a PolarCode, not {code!r}; "
             "use it with encoder_bb and decoder_fb, or pdu_encoder and pdu_decoder"
         )
-    return code.segment.native
+    return code.segment

@@ -16,14 +16,7 @@ void bind_fec(pybind11::module_& module) {
         .def_property_readonly("bad_packets", &fec_encoder::bad_packets);
 
     py::class_<fec_decoder, fec::generic_decoder, fec_decoder::sptr>(module, "FecDecoder")
-        .def(py::init([](const code& description, unsigned list_size, unsigned symbol_size,
-                         unsigned q, uint8_t arithmetic, bool adaptive, unsigned threads,
-                         const std::string& instruction_set) {
-            if (arithmetic > uint8_t(precision::int8))
-                throw py::value_error("there is no such precision");
-            return fec_decoder::make(description, {list_size, symbol_size, q, precision(arithmetic),
-                                                   adaptive, threads, instruction_set});
-        }))
+        .def(py::init(py::overload_cast<const decoder&>(&fec_decoder::make)))
         .def_property_readonly("frames", &fec_decoder::frames)
         .def_property_readonly("failures", &fec_decoder::failures)
         .def_property_readonly("bad_packets", &fec_decoder::bad_packets);
