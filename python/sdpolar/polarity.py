@@ -14,6 +14,8 @@ from .code import BlockCode, FixedCode
 from .code.arrays import Bits, as_soft
 from .decoder import Decoder, Result
 
+_TRUSTED_CRC_BITS = 24
+
 
 class SignedResult(Result):
     """A `Result` whose `bits` are those that were sent, whichever sign they arrived with.
@@ -39,8 +41,9 @@ class SignedResult(Result):
 def decode_either_sign(decoder: Decoder, soft: ArrayLike) -> SignedResult:
     """`decoder.decode(soft)`, but a codeword passes with either sign.
 
-    One decoding serves both signs, except with a shortened code: there a frame that fails is decoded
-    again. Raises ValueError if the code's CRC cannot tell the signs apart.
+    One decoding serves both signs, except with a shortened code: there a frame is decoded again,
+    unless its best path passes a CRC of 24 bits or more. Raises ValueError if the code's CRC cannot
+    tell the signs apart.
     """
     code = decoder.code
     flip = _inversion(code.segment)
@@ -69,13 +72,14 @@ def _decode_twice(decoder: Decoder, soft: np.ndarray) -> SignedResult:
     first = decoder.decode(frames)
     bits, status = first.bits, first.status
     inverted, extra = np.zeros(status.shape, bool), np.zeros(status.shape, np.uint8)
-    # The wrong sign can pass by chance, most often far down the list.
-    failed = np.flatnonzero(~first.crc_ok | (first.rank > 0))
-    if failed.size:
-        second = decoder.decode(-frames[failed])
-        passed = second.crc_ok & (~first.crc_ok[failed] | (second.metric < first.metric[failed]))
-        extra[failed] = np.where(passed[:, None], status["passes"][failed], second.status["passes"])
-        saved = failed[passed]
+    # The wrong sign can pass by chance, most often far down the list. With a short CRC its best path can too.
+    trusted = decoder.code.segment.crc_width * decoder.code.segment_count >= _TRUSTED_CRC_BITS
+    doubtful = np.flatnonzero(~(first.crc_ok & (first.rank == 0) & trusted))
+    if doubtful.size:
+        second = decoder.decode(-frames[doubtful])
+        passed = second.crc_ok & (~first.crc_ok[doubtful] | (second.metric < first.metric[doubtful]))
+        extra[doubtful] = np.where(passed[:, None], status["passes"][doubtful], second.status["passes"])
+        saved = doubtful[passed]
         bits[saved], status[saved], inverted[saved] = second.bits[passed], second.status[passed], True
     parts: list[np.ndarray] = [bits, status, inverted, extra]
     return SignedResult(*(part.reshape(soft.shape[:-1] + part.shape[1:]) for part in parts))

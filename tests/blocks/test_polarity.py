@@ -33,6 +33,16 @@ def test_both_signs_give_the_bits_that_were_sent(code, adaptive):
     assert decode_either_sign(decoder, soft[:0]).bits.shape == (0, 6, code.k)
 
 
+def test_a_short_crc_never_lets_a_clean_frame_through_with_the_wrong_sign():
+    code = sdpolar.nr.Uci(14, 40)  # shortened, with 6 CRC bits
+    bits = random_bits(2000, code.k)
+    soft, decoder = -soft_of(code, bits, 0.2), sdpolar.Decoder(code)
+    by_chance = decoder.decode(soft)
+    assert (by_chance.crc_ok & (by_chance.rank == 0)).any()
+    result = decode_either_sign(decoder, soft)
+    assert np.array_equal(result.bits, bits) and result.inverted.all()
+
+
 def test_it_loses_no_more_frames():
     soft, decoder = soft_of(PAPER, random_bits(1000, 480), 0.87), sdpolar.Decoder(PAPER)
     plain, signed = decoder.decode(soft).crc_ok, decode_either_sign(decoder, -soft).crc_ok
