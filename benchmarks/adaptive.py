@@ -8,7 +8,7 @@ FRAMES = 300_000
 EBN0_DB = 1.75
 
 
-def main():
+def main() -> None:
     print("| CRC bits | FER, L=32 | FER, adaptive | undetected, L=32 | undetected, adaptive |")
     print("|---|---|---|---|---|")
     for crc in ("crc32c", "crc16", "crc8"):

@@ -10,6 +10,7 @@ import argparse
 import numpy as np
 from gnuradio import sdpolar
 from gnuradio.sdpolar.hardware import published, quantiser
+from gnuradio.sdpolar.noise import noise_deviation
 
 WIDTHS = (3, 4, 5, 6)
 EBN0_DB = (2.4, 2.6)
@@ -21,7 +22,7 @@ def count_errors(ebn0: float, batches: int, random: np.random.Generator) -> np.n
     """Lost frames, with a row for each batch, and a column for float and then each width."""
     code = published.paper_code()
     decoder = sdpolar.Decoder(code, precision="float32")
-    sigma = np.float32((2 * code.rate * 10 ** (ebn0 / 10)) ** -0.5)
+    sigma = np.float32(noise_deviation(code, ebn0))
     errors = []
     for _ in range(batches):
         bits = random.integers(0, 2, (BATCH, code.k), np.uint8)

@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 from gnuradio import sdpolar
+from gnuradio.sdpolar.bench.race import Frames
 from gnuradio.sdpolar.hardware import published
 
 FRAMES = 10
@@ -13,15 +14,12 @@ EBN0_DB = 2.0
 
 def main() -> None:
     code = published.paper_code()
-    random = np.random.default_rng(0)
-    bits = random.integers(0, 2, (FRAMES, code.k), np.uint8)
-    sigma = (2 * code.rate * 10 ** (EBN0_DB / 10)) ** -0.5
-    frames = 2.0 * code.encode(bits) - 1 + random.normal(0, sigma, (FRAMES, code.n))
+    frames = Frames.make(code, EBN0_DB, FRAMES)
     print(f"best of {FRAMES} frames at {EBN0_DB} dB")
     for paper in published.DESIGNS:
         chip = sdpolar.Hardware(code, symbol_size=paper.symbol_size, q=paper.q, pcms=paper.pcms)
         times, lost, same = [], 0, 0
-        for sent, soft in zip(bits, frames, strict=True):
+        for sent, soft in zip(frames.bits, frames.soft, strict=True):
             start = time.perf_counter()
             run = chip.simulate(soft)
             middle = time.perf_counter()

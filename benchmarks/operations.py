@@ -22,14 +22,14 @@ sdpolar.Decoder(code, instruction_set="avx2").decode(Frames.make(code, 2.0, {FRA
 """
 
 
-def kind_of(instruction):
+def kind_of(instruction: str) -> str:
     if "mm" not in instruction:
         return "scalar"
     is_move = re.match(r"v?(mov[dau]|p?broadcast[dsi])", instruction)
     return "vector load, store or move" if is_move else "vector arithmetic or shuffle"
 
 
-def executions():
+def executions() -> Counter[int]:
     """How often each address of the extension ran while frames were being decoded."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "counts"
@@ -49,7 +49,7 @@ def executions():
     return counts
 
 
-def main():
+def main() -> None:
     listing = subprocess.check_output(["objdump", "-d", "--no-show-raw-insn", _core.__file__], text=True)
     code = {int(at, 16): text for at, text in re.findall(r"^ *([0-9a-f]+):\t([^#<\n]*)", listing, re.M)}
     totals = Counter()

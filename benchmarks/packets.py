@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from gnuradio.sdpolar import Bhattacharyya, Decoder, PacketCode, PolarCode
 from gnuradio.sdpolar.code import FixedCode
+from gnuradio.sdpolar.noise import noise_deviation
 
 rng = np.random.default_rng(1)
 NOISE = rng.standard_normal(1 << 23, np.float32)
@@ -20,7 +21,7 @@ def received(code: FixedCode, count: int, ebn0_db: float) -> tuple[np.ndarray, n
     bits = rng.integers(0, 2, (count, code.k), np.uint8)
     sent = code.encode(bits)
     start = rng.integers(NOISE.size - sent.size)
-    sigma = np.float32((2 * code.rate * 10 ** (ebn0_db / 10)) ** -0.5)
+    sigma = np.float32(noise_deviation(code, ebn0_db))
     return bits, sigma * NOISE[start : start + sent.size].reshape(sent.shape) + (2 * sent.view(np.int8) - 1)
 
 

@@ -38,7 +38,14 @@ CASES = [
 FLOORS = [(code, offset) for code in (PAPER, SHORT, LONG, HIGH_RATE) for offset in (3, 8, 30)]
 
 
-def errors(code, decoders, medium, ebn0_db, wanted, max_values):
+def errors(
+    code: sdpolar.PolarCode,
+    decoders: list[sdpolar.Decoder],
+    medium: str,
+    ebn0_db: float,
+    wanted: int,
+    max_values: float,
+) -> tuple[int, np.ndarray]:
     """Frames sent, then for each decoder which of the frames that any got wrong it got wrong."""
     channel = sim.Channel(medium)
     level = ebn0_db + channel.esn0_over_ebn0(code.rate)
@@ -54,7 +61,7 @@ def errors(code, decoders, medium, ebn0_db, wanted, max_values):
     return turn * len(bits), wrong
 
 
-def losses(cases, wanted):
+def losses(cases: list[tuple], wanted: int) -> None:
     print("| code | n, k | L | channel | Eb/N0 | auto is | float32 FER | errors, float32 : auto | loss, dB |")
     print("|---|---|---|---|---|---|---|---|---|")
     for name, code, list_size, medium, ebn0_db, step in cases:
@@ -72,7 +79,7 @@ def losses(cases, wanted):
         )
 
 
-def floors():
+def floors() -> None:
     for code, offset in FLOORS:
         for medium in ("awgn", "rayleigh"):
             ebn0_db = offset + next(case[4] for case in CASES if case[1] is code and case[3] == medium)
@@ -82,7 +89,7 @@ def floors():
             )
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--errors", type=int, default=200, help="float32 errors at each point")
     parser.add_argument("--only", help="the cases with this name, or 'floors'")

@@ -26,11 +26,11 @@ print(resident() - before)
 """
 
 
-def code_of(n):
+def code_of(n: int) -> sdpolar.PolarCode:
     return sdpolar.PolarCode(n, n // 2, crc="crc16")
 
 
-def times():
+def times() -> None:
     field = {}
     for n, ebn0_db in EBN0_DB.items():
         frames = Frames.make(code_of(n), ebn0_db, (1 << 24) // n)
@@ -43,7 +43,7 @@ def times():
         print(f"| {n} | {one.seconds * 1e6:.2f} | {one.errors / one.frames:.1e} | {growth:.2f} |")
 
 
-def memory():
+def memory() -> None:
     """Each in a process of its own, since a process keeps the largest workspace that it has needed."""
     print("\n| n | L | KiB | bytes / (L n) |\n|---|---|---|---|")
     for n in (1024, 8192, 32768):
@@ -53,7 +53,7 @@ def memory():
             print(f"| {n} | {list_size} | {kib} | {kib * 1024 / (n * list_size):.1f} |")
 
 
-def building():
+def building() -> None:
     seconds = []
     for k in range(400, 500):
         start = time.perf_counter()

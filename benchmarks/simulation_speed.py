@@ -10,9 +10,9 @@ import time
 
 import numpy as np
 from gnuradio import sdpolar
+from gnuradio.sdpolar.columns import aligned
 from gnuradio.sdpolar.sim import Channel
 from gnuradio.sdpolar.sim.link import Link
-from gnuradio.sdpolar.sim.table import aligned
 
 TARGET = 3
 ROUNDS = 150

@@ -14,7 +14,7 @@ batch_worker::memory_map::memory_map(const decoding_plan& plan) {
     size_t largest = 0;
     for (size_t i = 0; i < plan.passes.size(); i++) {
         const pass& it = plan.passes[i];
-        quantised[i] = take(it.engines[0].frames * plan.channel.stride * it.value_bytes);
+        quantised[i] = take(it.engines[0].frames * plan.frame_bytes());
         largest = std::max(largest, it.engines[0].scratch_bytes(plan.channel));
     }
     folded = take(plan.channel.length * sizeof(float));
@@ -49,11 +49,10 @@ void batch_worker::enqueue(size_t pass_index, size_t frame) {
 
     const float* soft = channel.fold(d_batch.soft + frame * channel.sent_length,
                                      reinterpret_cast<float*>(memory + d_map.folded));
-    quantiser_state state{d_plan.unfrozen, it.level,
+    quantiser_state state{d_plan.unfrozen, d_plan.level,
                           reinterpret_cast<uint16_t*>(memory + d_map.keys), d_guess};
-    uint8_t* slot =
-        memory + d_map.quantised[pass_index] + waiting.count * channel.stride * it.value_bytes;
-    waiting.measures[waiting.count] = it.quantise(soft, channel, state, slot);
+    uint8_t* slot = memory + d_map.quantised[pass_index] + waiting.count * d_plan.frame_bytes();
+    waiting.measures[waiting.count] = d_plan.kernels.quantise(soft, channel, state, slot);
     d_guess = state.guess;
     for (size_t offset = 0; offset < d_plan.output.k; offset += workspace::alignment)
         __builtin_prefetch(d_batch.payload + frame * d_plan.output.k + offset, 1, 2);
@@ -72,7 +71,7 @@ void batch_worker::run(size_t pass_index) {
 
     uint8_t* memory = d_memory.data();
     uint8_t* quantised = memory + d_map.quantised[pass_index];
-    const size_t frame_bytes = d_plan.channel.stride * it.value_bytes;
+    const size_t frame_bytes = d_plan.frame_bytes();
     // Idle lanes decode silence, which gives the pruning no work.
     std::memset(quantised + count * frame_bytes, 0, (chosen.frames - count) * frame_bytes);
     path_choice choices[max_vector_bytes];

@@ -12,10 +12,6 @@ inline constexpr size_t max_passes = 3;
 /// One try at a frame, with one list size.
 struct pass {
     unsigned list_size;
-    precision arithmetic;
-    float level;
-    size_t value_bytes;
-    quantiser quantise;
     schedule program;
     /// Widest first. A group that is not full takes the narrowest that holds it, which is faster.
     std::vector<engine> engines;
@@ -26,7 +22,12 @@ struct decoding_plan {
     channel_map channel;
     readout output;
     size_t unfrozen;
+    float level; ///< as in quantiser_state
+    const kernel_set& kernels;
     std::vector<pass> passes;
+
+    /// Of one quantised frame.
+    size_t frame_bytes() const { return channel.stride * kernels.value_bytes; }
 };
 
 struct batch {

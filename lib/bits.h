@@ -2,6 +2,7 @@
 // Small operations on bits packed eight to a byte: position p is bit p % 8 of byte p / 8.
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <span>
@@ -43,6 +44,14 @@ constexpr uint64_t spread_byte(uint8_t bits) {
     const uint64_t selected = (bits * 0x0101010101010101u) & 0x8040201008040201;
     return ((selected + 0x7F7F7F7F7F7F7F7F) >> 7) & 0x0101010101010101;
 }
+
+/// spread_byte of every value.
+inline constexpr auto spread_table = [] {
+    std::array<uint64_t, 256> table{};
+    for (unsigned bits = 0; bits < 256; bits++)
+        table[bits] = spread_byte(bits);
+    return table;
+}();
 
 /// The inverse of spread_byte, for bytes that are 0 or 1.
 constexpr uint8_t gather_byte(uint64_t bytes) {

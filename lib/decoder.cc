@@ -61,30 +61,22 @@ std::vector<unsigned> ladder(const decoder_options& options) {
 }
 
 pass make_pass(const code& description, const decoder_options& options, unsigned list_size,
-               const channel_map& channel, std::span<const instruction_set_entry> sets) {
-    const precision arithmetic = options.arithmetic == precision::automatic
-                                     ? automatic_precision(description, channel.length)
-                                     : options.arithmetic;
-    const kernel_set& widest = sets[0].of(arithmetic);
-    pass made{
-        list_size,
-        arithmetic,
-        quantiser_level(description, channel.length, arithmetic),
-        widest.value_bytes,
-        widest.quantise,
-        compile(description, list_size, options.symbol_size, options.q ? options.q : list_size),
-        {}};
+               precision arithmetic, std::span<const instruction_set_entry> sets) {
+    const unsigned q = options.q ? options.q : list_size;
+    pass made{list_size, compile(description, list_size, options.symbol_size, q), {}};
     const unsigned index = std::countr_zero(list_size);
     for (const instruction_set_entry& set : sets)
         made.engines.push_back(set.of(arithmetic).wide[index]);
-    if (widest.narrow[index].frames <= made.engines.back().frames)
-        made.engines.push_back(widest.narrow[index]);
+    const engine& narrow = sets[0].of(arithmetic).narrow[index];
+    if (narrow.frames <= made.engines.back().frames)
+        made.engines.push_back(narrow);
     return made;
 }
 
 } // namespace
 
 struct decoder::plan : decoding_plan {
+    precision arithmetic;
     const char* instruction_set;
     size_t threads;
 };
@@ -94,11 +86,18 @@ decoder::decoder(const code& description, const decoder_options& options) {
     validate(options, description);
     const auto sets = instruction_sets_for(options.instruction_set);
     const size_t unfrozen = description.payload.size() + description.checks.size();
-    plan made{{channel_map(description), readout(description), unfrozen, {}},
-              sets[0].name,
-              options.threads};
+    channel_map channel(description);
+    const precision arithmetic = options.arithmetic == precision::automatic
+                                     ? automatic_precision(description, channel.length)
+                                     : options.arithmetic;
+    const float level = quantiser_level(description, channel.length, arithmetic);
+    plan made{
+        {std::move(channel), readout(description), unfrozen, level, sets[0].of(arithmetic), {}},
+        arithmetic,
+        sets[0].name,
+        options.threads};
     for (const unsigned list_size : ladder(options))
-        made.passes.push_back(make_pass(description, options, list_size, made.channel, sets));
+        made.passes.push_back(make_pass(description, options, list_size, arithmetic, sets));
     d_plan = std::make_shared<plan>(std::move(made));
 }
 
@@ -111,7 +110,7 @@ size_t decoder::sent_length() const {
 }
 
 precision decoder::arithmetic() const {
-    return d_plan->passes.back().arithmetic;
+    return d_plan->arithmetic;
 }
 
 std::string decoder::instruction_set() const {

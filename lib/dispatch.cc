@@ -37,8 +37,7 @@ const std::vector<instruction_set_entry>& usable_instruction_sets() {
             found.push_back(SDPOLAR_ENTRY("sse4", N_SSE4));
 #endif
 #if HWY_TARGETS & HWY_NEON
-        // Every 64-bit ARM has NEON. Highway's test also asks for AES, which a Raspberry Pi 4
-        // lacks.
+        // Every 64-bit ARM has NEON. Highway's test also wants AES, which a Raspberry Pi 4 lacks.
         found.push_back(SDPOLAR_ENTRY("neon", N_NEON));
 #endif
         return found;

@@ -46,13 +46,6 @@ std::vector<check_run> check_runs(const std::vector<uint32_t>& positions) {
     return runs;
 }
 
-constexpr auto spread_table = [] {
-    std::array<uint64_t, 256> table{};
-    for (unsigned bits = 0; bits < 256; bits++)
-        table[bits] = spread_byte(bits);
-    return table;
-}();
-
 enum class sending { in_order, bit_reversed, by_table };
 
 sending sending_of(const code& it) {
@@ -147,8 +140,7 @@ struct encoder::tables {
     /// Replaces the placed bits by the codeword that has them at the information positions.
     ///
     /// Transform, freeze, transform is exact for the usual frozen sets. For any other it leaves an
-    /// error only at indices of lower weight, so repeating it on the error ends within log2 n
-    /// turns.
+    /// error only at indices of lower weight, so doing that to the error ends in log2 n turns.
     void make_systematic(scratch& work) const {
         work.target = work.error = work.bits;
         std::ranges::fill(work.bits, 0);

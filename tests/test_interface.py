@@ -13,7 +13,7 @@ from pathlib import Path
 
 import yaml
 from gnuradio import sdpolar
-from gnuradio.sdpolar import cli
+from gnuradio.sdpolar import boundary, cli, code, polarity
 
 PROMISED = Path(__file__).with_name("interface.txt")
 GRC = Path(__file__).parent.parent / "grc"
@@ -81,6 +81,9 @@ def grc_parameters():
 def interface():
     return {
         *python_names("sdpolar", sdpolar, [*sdpolar.__all__, *sdpolar._BLOCKS]),
+        *python_names("sdpolar.polarity", polarity, ["SignedResult", "decode_either_sign"]),
+        *python_names("sdpolar.boundary", boundary, ["FrameFinder", "Run", "confirmations"]),
+        *python_names("sdpolar.code", code, ["BlockCode", "FixedCode", "Layout", "SegmentedCode"]),
         *flags(),
         *grc_parameters(),
     }

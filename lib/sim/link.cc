@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link.h"
 
+#include "../bits.h"
+
 #include <algorithm>
-#include <array>
 #include <chrono>
 #include <cstring>
 #include <stdexcept>
@@ -10,20 +11,12 @@
 namespace gr::sdpolar::sim {
 namespace {
 
-constexpr auto bits_of_byte = [] {
-    std::array<std::array<uint8_t, 8>, 256> table{};
-    for (unsigned byte = 0; byte < 256; ++byte)
-        for (unsigned bit = 0; bit < 8; ++bit)
-            table[byte][bit] = byte >> bit & 1;
-    return table;
-}();
-
 void fill_with_bits(split_mix random, std::span<uint8_t> bits) {
     size_t at = 0;
     for (; at + 64 <= bits.size(); at += 64) {
         const uint64_t word = random();
         for (unsigned shift = 0; shift < 64; shift += 8)
-            std::memcpy(&bits[at + shift], bits_of_byte[word >> shift & 255].data(), 8);
+            std::memcpy(&bits[at + shift], &spread_table[word >> shift & 255], 8);
     }
     for (uint64_t word = random(); at < bits.size(); word >>= 1)
         bits[at++] = word & 1;

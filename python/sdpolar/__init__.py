@@ -6,7 +6,7 @@ Bits are uint8, one to an element. Soft values are floats: positive means 1, at 
 
 import importlib
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 try:
     importlib.import_module("._core", __name__)
@@ -32,6 +32,9 @@ from .decoder import Decoder, Result, instruction_sets
 from .hardware import Hardware
 from .packet import PacketCode
 from .sim import simulate
+
+if TYPE_CHECKING:
+    from .blocks import *  # noqa: F403  (so that an editor knows the blocks)
 
 __version__ = "1.0.0"
 

@@ -127,6 +127,7 @@ class Decoder:
         self.q = self.list_size if q is None else as_integer(q, "q", 1)
         self.adaptive = as_flag(adaptive, "adaptive")
         self.threads = as_integer(threads, "threads", 1, MAX_THREADS)
+        self._options = (self.list_size, self.symbol_size, self.q, precision, self.adaptive, self.threads)
         self._native = _core.Decoder(
             code.segment.native,
             list_size=self.list_size,
@@ -171,9 +172,17 @@ class Decoder:
             )
         return Result(code.join_payload(bits), status)
 
+    def with_code(self, code: FixedCode) -> "Decoder":
+        """A decoder with the same options for another code. It shares its tables if the segments match."""
+        if not (isinstance(code, FixedCode) and code.segment == self.code.segment):
+            return Decoder(code, *self._options, self.instruction_set)
+        other = object.__new__(Decoder)
+        vars(other).update(vars(self), code=code)
+        return other
+
     def __reduce__(self) -> tuple[Any, ...]:
-        sizes = (self.list_size, self.symbol_size, self.q)
-        return Decoder, (self.code, *sizes, self.precision, self.adaptive, self.threads)
+        # Without the instruction set: another machine chooses its own.
+        return Decoder, (self.code, *self._options)
 
     def __repr__(self) -> str:
         return (

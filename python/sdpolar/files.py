@@ -65,10 +65,10 @@ def csv_text(value: object) -> str:
 def read_bytes(path: FilePath, limit: int, what: str) -> bytes:
     """The contents of a file of at most `limit` bytes. `what` names its kind, as in "a code file"."""
     with open(os.fspath(path), "rb") as file:
-        data = file.read(limit + 1)
-    if len(data) > limit:
-        raise ValueError(f"{path} is too large for {what}: the limit is {limit >> 20} MiB")
-    return data
+        # A pipe or a device has no size, so what is read counts too.
+        if os.fstat(file.fileno()).st_size <= limit and len(data := file.read(limit + 1)) <= limit:
+            return data
+    raise ValueError(f"{path} is too large for {what}: the limit is {limit >> 20} MiB")
 
 
 def decode_text(data: bytes) -> str:

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
 import os
+import tracemalloc
 
 import pytest
 from gnuradio.sdpolar import PolarCode
-from gnuradio.sdpolar.files import atomic_write, csv_text
+from gnuradio.sdpolar.files import atomic_write, csv_text, read_bytes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -71,6 +72,19 @@ def test_any_field_changed_gives_the_same_code_or_a_refusal(tmp_path_factory, na
         assert PolarCode.load(path) == CODE
     except ValueError as error:
         assert path.name in str(error)
+
+
+def test_a_file_past_the_limit_is_refused_unread(tmp_path):
+    with open(tmp_path / "large", "wb") as file:
+        file.truncate((1 << 28) + 1)
+    tracemalloc.start()
+    with pytest.raises(ValueError, match="too large for a test: the limit is 256 MiB"):
+        read_bytes(tmp_path / "large", 1 << 28, "a test")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1 << 20
+    with pytest.raises(ValueError, match="too large"):
+        read_bytes("/dev/zero", 1 << 20, "a test")
 
 
 def test_a_failed_write_leaves_the_old_file_alone(tmp_path):

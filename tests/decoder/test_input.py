@@ -26,6 +26,7 @@ def unaligned(array):
         lambda soft: soft.astype(np.longdouble),
         lambda soft: soft.astype(np.float64) * 1e-200,
         lambda soft: soft.astype(np.float64) * 1e200,
+        lambda soft: soft * np.logspace(-60, 60, len(soft))[:, None],
         lambda soft: (soft * 20).astype(np.int8),
         lambda soft: (soft * 1e6).astype(">i8"),
         np.asfortranarray,
@@ -38,6 +39,22 @@ def test_any_form_of_array(convert):
     result = sdpolar.Decoder(CODE).decode(convert(SOFT))
     np.testing.assert_array_equal(result.bits, BITS)
     assert result.crc_ok.all()
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
+def test_one_frame_of_doubles_at_any_scale_is_left_as_it_was(scale):
+    soft = SOFT[0].astype(np.float64) * scale
+    before = soft.copy()
+    assert np.array_equal(sdpolar.Decoder(CODE).decode(soft).bits, BITS[0]) and np.array_equal(soft, before)
+
+
+def test_with_code_keeps_the_options_as_they_were_asked_for():
+    slow = sdpolar.PolarCode(1024, 8)
+    other = sdpolar.Decoder(CODE, 8, 4, 2, adaptive=True).with_code(slow)
+    assert repr(other) == repr(sdpolar.Decoder(slow, 8, 4, 2, adaptive=True)) and other.precision == "int16"
+    assert np.array_equal(other.with_code(CODE).decode(SOFT).bits, BITS)
+    with pytest.raises(TypeError, match="fixed size"):
+        other.with_code(sdpolar.PacketCode())
 
 
 @pytest.mark.parametrize("batch", [(), (0,), (1,), (2, 3), (2, 0)])

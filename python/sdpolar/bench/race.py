@@ -12,6 +12,7 @@ import numpy as np
 from ..code import FixedCode
 from ..code.arrays import Bits, Soft
 from ..decoder import Decoder
+from ..noise import noise_deviation
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Frames:
         rng = np.random.default_rng(seed)
         bits = rng.integers(0, 2, (count, code.k), dtype=np.uint8)
         soft = rng.standard_normal((count, code.coded_length), dtype=np.float32)
-        soft *= (2 * code.rate * 10 ** (ebn0_db / 10)) ** -0.5
+        soft *= noise_deviation(code, ebn0_db)
         soft += 2 * code.encode(bits).view(np.int8) - 1
         return cls(code, ebn0_db, bits, soft)
 

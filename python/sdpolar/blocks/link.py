@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A whole link as a flowgraph: encoder, BPSK, noise, decoder and sidecar."""
 
-import math
 import tempfile
 import time
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 from gnuradio import analog, blocks, digital, gr
 
 from ..code import FixedCode
+from ..noise import noise_deviation
 from .decoder_fb import decoder_fb
 from .encoder_bb import encoder_bb
 from .latency_sidecar import latency_sidecar
@@ -29,11 +29,6 @@ class Delivery(NamedTuple):
     flipped_bits: int
     seconds: float
     latency: dict[str, float]
-
-
-def noise_deviation(code: FixedCode, ebn0: float) -> float:
-    """Of the real noise on BPSK of amplitude 1, at `ebn0` dB for each payload bit."""
-    return math.sqrt(0.5 / (code.rate * 10 ** (ebn0 / 10)))
 
 
 def send(

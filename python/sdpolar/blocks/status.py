@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..code import BlockCode
+from ..code.fixed import BlockCode, count_frozen_symbols
 from ..decoder import LIST_SIZES, Decoder, Result
 from ..polarity import SignedResult
 
@@ -74,5 +74,4 @@ def well_formed(records: np.ndarray) -> np.ndarray:
 @lru_cache(512)
 def _decided_symbols(code: BlockCode, symbol_size: int) -> int:
     """The symbols of a codeword that are not all frozen."""
-    frozen = np.bincount(code.frozen // symbol_size, minlength=code.n // symbol_size)
-    return int(np.count_nonzero(frozen < symbol_size))
+    return code.n // symbol_size - count_frozen_symbols(code, symbol_size)

@@ -9,6 +9,7 @@ from typing import Any
 
 from .. import __version__
 from ..bench.table import CASES, has_gnuradio, measure
+from ..columns import aligned
 from ..decoder import instruction_sets
 
 
@@ -42,11 +43,9 @@ def _table(records: list[dict[str, Any]]) -> str:
     header = ["case", "n", "k", "L", "Eb/N0", "precision", "us/frame", "Mb/s", "FER"]
     for peer in peers:
         header += [f"x {titles[peer]}", *(["aim"] if peer == "gr_fec" else []), "its us", "its FER"]
-    rows = [header, *(_row(record, peers) for record in records)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+    table = aligned([header, *(_row(record, peers) for record in records)], labels=True)
     names = ", ".join(sorted({record["instruction_set"] for record in records}))
-    return "\n".join([*lines, f"Instruction set: {names}. Mb/s counts payload bits."])
+    return f"{table}\nInstruction set: {names}. Mb/s counts payload bits."
 
 
 def _row(record: dict[str, Any], peers: list[str]) -> list[str]:

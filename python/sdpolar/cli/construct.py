@@ -6,16 +6,13 @@ import math
 
 import numpy as np
 
-from ..code import (
-    Construction,
-    GaussianApproximation,
-    PolarCode,
-)
+from ..code import Construction, GaussianApproximation, PolarCode
+from ..columns import aligned
 from ..decoder import Decoder
+from ..figures import check_picture_path
 from ..hardware import Hardware
 from ..sim import design, simulate
-from ..sim.plotting import check_picture_path
-from ..sim.table import aligned, fer_text, interval_text
+from ..sim.table import fer_text, interval_text
 from .options import add_decoder_arguments, add_polar_arguments, count, decoder_options, polar_code_from, rate
 
 _BINS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-9)

@@ -17,7 +17,8 @@ from ..recording.recovery import Recovery
 from ..recording.soft import Reading
 from ..recording.sources import FORMATS, Source, open_source
 from .options import add_decoder_arguments, decoder_options
-from .streams import add_stream_arguments, check_distinct, check_named, frame_code, open_output, progress_bar
+from .paths import check_distinct, check_named
+from .streams import add_stream_arguments, frame_code, open_output, progress_bar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

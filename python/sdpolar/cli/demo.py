@@ -2,24 +2,22 @@
 """`sdpolar demo`: a file through encoder, BPSK, noise, decoder and sidecar."""
 
 import argparse
-import math
-import time
 from pathlib import Path
 
-import numpy as np
-
-from ..blocks.link import Delivery, noise_deviation, send
+from ..bench.race import Frames, batches
+from ..blocks.link import Delivery, send
 from ..code.scalars import as_integer
 from ..decoder import Decoder
 from ..files import atomic_write, read_bytes
 from ..hardware import Hardware
 from .options import add_code_arguments, add_decoder_arguments, code_from, decoder_options
 from .packet_options import add_packet_size, frame_of
-from .streams import check_distinct, check_named
+from .paths import check_distinct, check_named
 
 DEFAULT_FILE = Path(__file__).with_name("demo.txt")
 DEFAULT_PACKET_SIZE = 256
 MAX_FILE = 1 << 28
+TIMED_CALLS = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,8 +45,6 @@ def run(args: argparse.Namespace) -> int:
     path = DEFAULT_FILE if args.file is None else args.file
     check_named(args.output, "--output")
     check_distinct(str(path), args.output)
-    if Path(path).stat().st_size > MAX_FILE:
-        raise ValueError(f"{path} is too large for the demo: the limit is {MAX_FILE >> 20} MiB")
     data = read_bytes(path, MAX_FILE, "the demo")
     if not data:
         raise ValueError(f"{path} is empty, so there is nothing to send")
@@ -87,16 +83,12 @@ def _print(**lines: str) -> None:
 
 def _speed(decoder: Decoder, ebn0: float, seed: int) -> str:
     """Times the decoder alone on fresh frames: in the flowgraph, making the noise takes longer."""
-    code, random = decoder.code, np.random.default_rng(seed)
+    code = decoder.code
     count = max(8, (1 << 19) // max(code.coded_length, code.segment.n))
-    best = math.inf
-    for _ in range(5):
-        coded = code.encode(random.integers(0, 2, (count, code.k), np.uint8))
-        noise = random.normal(0, noise_deviation(code, ebn0), coded.shape)
-        soft = (2.0 * coded - 1 + noise).astype(np.float32)
-        start = time.perf_counter()
-        decoder.decode(soft)
-        best = min(best, 1e6 * (time.perf_counter() - start) / count)
+    timed = batches(Frames.make(code, ebn0, TIMED_CALLS * count, seed), count, decoder)
+    for _ in range(TIMED_CALLS):
+        timed.run()
+    best = 1e6 * timed.seconds
     return (
         f"{best:.2f} µs a frame, {code.k / best:.1f} Mb/s of payload, with instruction set "
         f"{decoder.instruction_set} (the decoder alone, {count} frames a call)"

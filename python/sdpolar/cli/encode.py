@@ -10,7 +10,8 @@ import numpy as np
 from ..code.arrays import Bits
 from ..recording.end_mark import Splitter
 from ..recording.sources import PIECE_BYTES, RAW_FORMATS, bytes_left, format_by_name, open_input
-from .streams import add_stream_arguments, check_distinct, frame_code, open_output, progress_bar
+from .paths import check_distinct
+from .streams import add_stream_arguments, frame_code, open_output, progress_bar
 
 FORMATS = ("bits", "packed", "float32", "int8", "complex64")
 

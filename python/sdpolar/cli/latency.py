@@ -9,13 +9,14 @@ import sys
 from collections.abc import Sequence
 from typing import IO, Any
 
+from ..figures import check_picture_path, save_figure
 from ..files import atomic_write
 from ..hardware import Hardware
 from ..hardware.explore import leanest, speed_up
 from ..hardware.published import published_area
 from .chip_options import add_chip_arguments, chips_from
 from .latency_tables import paper_tables, sweep_table
-from .streams import check_distinct
+from .paths import check_distinct
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +39,8 @@ def run(args: argparse.Namespace) -> int:
         print(paper_tables())
         return 0
     check_distinct(args.csv, args.plot)
+    if args.plot:
+        check_picture_path(args.plot)
     if args.deadline is None:
         chips = shown = chips_from(args)
     elif 0 < args.deadline < math.inf:
@@ -48,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         from ..hardware import pictures
 
-        pictures.save(pictures.draw_sweep(chips, args.deadline), args.plot)
+        save_figure(pictures.draw_sweep(chips, args.deadline), args.plot)
     if not shown:
         best = min(chips, key=lambda chip: (chip.cycles, chip.processing_units))
         print(

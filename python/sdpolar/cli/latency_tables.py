@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import reference
+from ..columns import aligned
 from ..hardware import Hardware, published
 
 _SWEEP_COLUMNS = {
@@ -32,7 +33,7 @@ def sweep_table(records: Sequence[dict[str, Any]]) -> str:
     if any(record["paper_area_mm2"] for record in records):
         for row, record in zip(rows, records, strict=True):
             row["paper's mm²"] = str(record["paper_area_mm2"] or "")
-    return _aligned(rows)
+    return _table(rows)
 
 
 def paper_tables() -> str:
@@ -66,14 +67,12 @@ def paper_tables() -> str:
     return "\n\n".join(
         [
             "Computed values, with the paper's in brackets: (1024, 480) code, L=4, P=64, 500 MHz.",
-            f"Table I: additions for one symbol\n{_aligned(additions)}",
-            f"Table II: latency\n{_aligned(latency)}\nThe paper's 2069 comes from its rounded gamma.",
-            f"Table III: speed and size\n{_aligned(speed)}\nArea is the paper's own, at 90 nm.",
+            f"Table I: additions for one symbol\n{_table(additions)}",
+            f"Table II: latency\n{_table(latency)}\nThe paper's 2069 comes from its rounded gamma.",
+            f"Table III: speed and size\n{_table(speed)}\nArea is the paper's own, at 90 nm.",
         ]
     )
 
 
-def _aligned(rows: Sequence[dict[str, str]]) -> str:
-    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, line, widths)).rstrip() for line in lines)
+def _table(rows: Sequence[dict[str, str]]) -> str:
+    return aligned([list(rows[0]), *(list(row.values()) for row in rows)])

@@ -4,8 +4,8 @@
 import argparse
 from pathlib import Path
 
+from ..figures import check_picture_path
 from ..sim import Results, plot
-from ..sim.plotting import check_picture_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

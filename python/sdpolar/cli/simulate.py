@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from ..decoder import PRECISIONS
+from ..figures import check_picture_path
 from ..sim import plot, simulate
 from ..sim.channel import BITS_PER_SYMBOL, MEDIA
-from ..sim.plotting import check_picture_path
 from ..sim.results import AXES
 from ..sim.run import MAX_VALUES
 from .options import add_code_arguments, add_decoder_arguments, code_from, count, decoder_options
@@ -29,7 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     # Otherwise argparse takes the range -2:1:0.5 for a flag.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     add_code_arguments(parser)
-    parser.add_argument("--payload-bytes", type=int, metavar="N", help="with --packet-rate (default: 100)")
+    parser.add_argument(
+        "--payload-bytes",
+        "--packet-size",
+        type=int,
+        metavar="BYTES",
+        help="with --packet-rate (default: 100)",
+    )
     add_decoder_arguments(parser)
     parser.add_argument(
         "--decoder",

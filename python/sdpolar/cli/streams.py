@@ -3,7 +3,6 @@
 
 import argparse
 import contextlib
-import os
 import sys
 from collections.abc import Callable, Iterator
 from typing import IO
@@ -37,23 +36,6 @@ def frame_code(args: argparse.Namespace) -> FixedCode:
             raise ValueError("this code has no interleaver; for --no-interleave you need --packet-rate")
         code = PacketCode(code.rate, interleave=False)
     return frame_of(code, args)
-
-
-def check_named(path: str | None, flag: str) -> None:
-    """Refuses "-" where it cannot mean standard output, and would become a file of that name."""
-    if path == "-":
-        raise ValueError(f"{flag} cannot go to standard output; name a file")
-
-
-def check_distinct(*paths: str | None) -> None:
-    """Refuses to write one of a command's files over another."""
-    seen = set()
-    for path in paths:
-        if path not in (None, "-") and (os.path.isfile(str(path)) or not os.path.exists(str(path))):
-            real = os.path.realpath(str(path))
-            if real in seen:
-                raise ValueError(f"{path} is named twice, so one file would replace the other")
-            seen.add(real)
 
 
 @contextlib.contextmanager

@@ -8,8 +8,10 @@ import numpy as np
 from ..code import FixedCode
 from ..code.arrays import Bits
 from ..code.scalars import as_integer
+from ..figures import check_picture_path, save_figure
+from ..noise import noise_deviation
 from .chip_options import add_chip_arguments, chips_from
-from .streams import check_distinct, check_named
+from .paths import check_distinct, check_named
 
 DEFAULT_PICTURE = "schedule.png"
 MAX_PANELS = 6
@@ -35,6 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     check_named(args.vcd, "--vcd")
     check_distinct(args.output, args.vcd)
+    if args.output:
+        check_picture_path(args.output)
     chips = chips_from(args)
     if len(chips) > MAX_PANELS:
         raise ValueError(f"the flags name {len(chips)} designs, and a picture has room for {MAX_PANELS}")
@@ -54,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
         from ..hardware import pictures
 
         path = args.output or DEFAULT_PICTURE
-        pictures.save(pictures.draw_schedules([result.trace for result in runs], window), path)
+        save_figure(pictures.draw_schedules([result.trace for result in runs], window), path)
         print(f"wrote {path}")
     if args.vcd:
         runs[0].trace.write_vcd(args.vcd)
@@ -78,5 +82,5 @@ def _noisy_frame(code: FixedCode, ebn0: float, seed: int) -> tuple[Bits, np.ndar
         raise ValueError(f"--ebn0 {ebn0} is out of range; use -{MAX_DB} to {MAX_DB} dB")
     random = np.random.default_rng(as_integer(seed, "seed", 0))
     payload = random.integers(0, 2, code.k, np.uint8)
-    sigma = (2 * code.rate * 10 ** (ebn0 / 10)) ** -0.5
-    return payload, 2.0 * code.encode(payload) - 1 + random.normal(0, sigma, code.coded_length)
+    noise = random.normal(0, noise_deviation(code, ebn0), code.coded_length)
+    return payload, 2.0 * code.encode(payload) - 1 + noise

@@ -50,15 +50,22 @@ def as_soft(soft: ArrayLike, length: int) -> Soft:
 
 def _narrowed(array: np.ndarray) -> Soft:
     """`array` as float32. A frame beyond that type's range is scaled into it: scale carries nothing."""
-    if array.dtype.kind == "f" and array.itemsize > 4:
-        finite = np.where(np.isfinite(array), np.abs(array), 0)
-        too_small = finite.max(axis=-1) < 1e-30
-        too_large = np.count_nonzero(finite > 1e30, axis=-1) > array.shape[-1] // 4
-        if too_small.any() or too_large.any():
-            exponent = np.frexp(finite.max(axis=-1))[1]
-            array = np.ldexp(array, np.where(too_small | too_large, -exponent, 0)[..., None])
     with np.errstate(over="ignore", invalid="ignore"):
-        return array.astype(np.float32, order="C")
+        narrow = array.astype(np.float32, order="C")
+        if array.dtype.kind == "f" and array.itemsize > 4:
+            # One quick pass clears nearly all frames: only those with extreme values need a closer look.
+            energy = np.einsum("...i,...i", narrow, narrow)
+            doubtful = ~((energy > 0) & (energy < np.inf))
+            if doubtful.any():
+                narrow[doubtful] = _scaled_into_range(array[doubtful])
+    return narrow
+
+
+def _scaled_into_range(frames: np.ndarray) -> np.ndarray:
+    finite = np.where(np.isfinite(frames), np.abs(frames), 0)
+    peak = finite.max(axis=-1)
+    extreme = (peak < 1e-30) | (np.count_nonzero(finite > 1e30, axis=-1) > frames.shape[-1] // 4)
+    return np.ldexp(frames, np.where(extreme, -np.frexp(peak)[1], 0)[..., None])
 
 
 def _frames(values: ArrayLike, length: int, what: str) -> np.ndarray:

@@ -171,11 +171,8 @@ class SegmentedCode(FixedCode):
 
     @cached_property
     def fingerprint(self) -> str:
-        if (self.segment_count, self._filler, self.coded_length) == (
-            1,
-            0,
-            self._used,
-        ) and self._order is None:
+        padded = self._filler > 0 or self.coded_length > self._used
+        if self.segment_count == 1 and not padded and self._order is None:
             return self.segment.fingerprint
         sizes = [self.segment_count, self.k, self.coded_length]
         inner = list(bytes.fromhex(self.segment.fingerprint))
@@ -200,6 +197,11 @@ class SegmentedCode(FixedCode):
     def join_payload(self, bits: Bits) -> Bits:
         joined = bits.reshape(bits.shape[:-2] + (self._filler + self.k,))
         return np.ascontiguousarray(joined[..., self._filler :])
+
+
+def count_frozen_symbols(code: BlockCode, symbol_size: int) -> int:
+    """The symbols of a codeword whose bits are all frozen: the paper's chip skips them."""
+    return int(np.count_nonzero(np.bincount(code.frozen // symbol_size) == symbol_size))
 
 
 def _native(layout: Layout) -> _core.Code:

@@ -1,22 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds the list of whole numbers in a file that a person or another tool wrote."""
 
-import io
 import math
 import re
-import tokenize
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import npy
 from ..files import decode_text
 
 Numbers = NDArray[np.int64]
 
 MAX_NUMBERS = 1 << 18
-NPY_MAGIC = b"\x93NUMPY"
 
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?:#|%|//)[^\n]*", re.DOTALL)
 _TOKEN = re.compile(r"""[^\s,;|\[\](){}"'\\\ufeff\u200b\x1a]+""")
@@ -42,7 +39,7 @@ class NumberFile:
 
 def parse_numbers(data: bytes) -> NumberFile:
     """The numbers in text or .npy data, without a column that only counts the rows."""
-    if data.startswith(NPY_MAGIC):
+    if data.startswith(npy.MAGIC):
         array = _npy_array(data)
         return NumberFile(_without_row_numbers(_whole(array.ravel()), array.shape[1:] == (2,)))
     text = decode_text(data)
@@ -115,22 +112,13 @@ def _after_label(line: str, last: bool) -> list[str]:
 
 
 def _npy_array(data: bytes) -> np.ndarray:
-    file, npy = io.BytesIO(data), np.lib.format
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            read_header = (
-                npy.read_array_header_1_0 if npy.read_magic(file)[0] == 1 else npy.read_array_header_2_0
-            )
-            shape, fortran_order, dtype = read_header(file)
-    except (ValueError, TypeError, SyntaxError, RecursionError, tokenize.TokenError):
-        raise ValueError("its .npy header is damaged") from None
+    shape, column_major, dtype, start = npy.read_header(data)
     if dtype.kind not in "buif":
         raise ValueError(f"it is an array of {dtype}, not of numbers")
     count = math.prod(shape)
-    if min(shape, default=0) < 0 or count * dtype.itemsize > len(data) - file.tell():
+    if count * dtype.itemsize > len(data) - start:
         raise ValueError(f"it is cut short: its header promises an array of shape {shape}")
-    return np.frombuffer(data, dtype, count, file.tell()).reshape(shape, order="F" if fortran_order else "C")
+    return np.frombuffer(data, dtype, count, start).reshape(shape, order="F" if column_major else "C")
 
 
 def _whole(values: np.ndarray) -> Numbers:

@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A chip for a code."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..code.arrays import Soft, as_soft
-from ..code.fixed import FixedCode
+from ..code.fixed import FixedCode, count_frozen_symbols
 from ..code.scalars import as_real
 from . import quantiser, timing
 from .components import Components, count_components
@@ -67,8 +66,7 @@ class Hardware:
 
         #: The symbols of one segment, and those among them whose bits are all frozen.
         self.symbols = n // design.symbol_size
-        frozen_in_symbol = np.bincount(code.segment.frozen // design.symbol_size)
-        self.frozen_symbols = int(np.count_nonzero(frozen_in_symbol == design.symbol_size))
+        self.frozen_symbols = count_frozen_symbols(code.segment, design.symbol_size)
         #: T_S and T_N: the cycles of S-COMBS and of pruning, for a symbol that is not all frozen.
         self.s_combs_per_symbol = timing.s_combs_cycles(design)
         self.pruning_per_symbol = timing.pruning_cycles(design)

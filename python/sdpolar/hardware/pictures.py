@@ -1,12 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Pictures of schedules and of sweeps. Only this part of the model needs Matplotlib."""
 
-import os
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..files import FilePath, atomic_write
+from ..figures import new_figure
 from .chip import Hardware
 from .design import Design
 from .explore import speed_up
@@ -39,22 +38,13 @@ MAX_SEPARATE_CYCLES = 200
 MAX_LINES = 20
 
 
-def save(figure: Figure, path: FilePath) -> None:
-    """Writes a figure in the format that the file's name ends with."""
-    kind = os.path.splitext(path)[1][1:].lower()
-    if kind not in ("png", "svg", "pdf"):
-        raise ValueError(f"cannot tell a picture's format from the name {path}; use .png, .svg or .pdf")
-    with atomic_write(path, "wb") as file:
-        figure.savefig(file, format=kind, dpi=100)
-
-
 def draw_schedules(traces: Sequence[Trace], window: tuple[int, int] | None = None) -> Figure:
     """For each trace, the whole frame as a strip, and below it each unit's work in a window of cycles.
 
     The default window starts at a frozen symbol, among many that are not frozen.
     """
     heights = [height for trace in traces for height in (1.1, len(trace.sorter_rows) + 5)]
-    figure = Figure(figsize=(10, 0.2 * sum(heights) + 1.15 * len(traces) + 0.5), layout="constrained")
+    figure = new_figure(10, 0.2 * sum(heights) + 1.15 * len(traces) + 0.5)
     axes = figure.subplots(len(heights), height_ratios=heights)
     for trace, strip, detail in zip(traces, axes[0::2], axes[1::2], strict=True):
         start, stop = window or _busy_window(trace)
@@ -162,7 +152,7 @@ def draw_sweep(chips: Sequence[Hardware], deadline_us: float | None = None) -> F
         lines.setdefault(label, []).append((sizes[along][index], chip.microseconds, speed_up(chip)))
     if len(lines) > MAX_LINES:
         raise ValueError(f"this sweep has {len(lines)} lines, and a plot can show {MAX_LINES}; vary less")
-    figure = Figure(figsize=(10, 4), layout="constrained")
+    figure = new_figure(10, 4)
     latency, gain = figure.subplots(1, 2)
     for index, (label, points) in enumerate(lines.items()):
         x, microseconds, ratios = zip(*sorted(points), strict=True)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Polar coding and rate matching of TS 38.212, sections 5.3.1 and 5.4.1, stated as a `Layout`.
+"""CRCs, polar coding and rate matching of TS 38.212, sections 5.1, 5.3.1 and 5.4.1, as a `Layout`.
 
 As in the standard, k counts payload and CRC bits, n is the mother length and e the bits on the air.
 """
@@ -9,11 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code import Layout, NrSequence
+from ..code import Crc, Layout, NrSequence
 
 Indices = NDArray[np.int64]
 
 MAX_CODED_LENGTH = 8192
+CRC24C, CRC11, CRC6 = (Crc.named(name) for name in ("crc24c", "crc11", "crc6"))
 
 # fmt: off
 #: Table 5.3.1.1-1. It moves each of the first CRC bits to just after the last payload bit that it checks.
@@ -33,6 +34,25 @@ SUB_BLOCK_INTERLEAVER = (
     12, 20, 13, 21, 14, 22, 15, 23, 24, 25, 26, 28, 27, 29, 30, 31,
 )
 # fmt: on
+
+
+def check_coded_length(e: int, needed: int, content: str, segments: int = 1) -> None:
+    where = " in each of two segments" if segments == 2 else ""
+    if e // segments < needed:
+        raise ValueError(
+            f"e={e} cannot hold {content}{where}, as TS 38.212 section 5.3.1 requires; "
+            f"use e >= {needed * segments}"
+        )
+    if e // segments > MAX_CODED_LENGTH:
+        raise ValueError(
+            f"e={e} is above the {MAX_CODED_LENGTH} coded bits{where} of TS 38.212 section 5.4.1.3; "
+            f"use e <= {MAX_CODED_LENGTH * segments}"
+        )
+
+
+def crc_columns(crc: Crc, length: int) -> list[int]:
+    """Every CRC of the standard starts from a zero register, so it is linear."""
+    return [int(column) for column in crc.affine(length, initial=0)[0]]
 
 
 def downlink_layout(columns: Sequence[int], offset: int, e: int, padding: int = 0) -> Layout:

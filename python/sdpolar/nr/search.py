@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..code.arrays import Bits, as_soft
 from ..code.scalars import as_choice, as_integer
-from .channels import Pdcch, Rntis, as_rntis, mismatch
 from .gold import gold_sequence
+from .pdcch import Pdcch, Rntis, as_rntis, mismatch
 
 #: A resource-element group (REG) is one resource block of one symbol: 9 QPSK symbols beside 3 pilots.
 REG_BITS = 18

@@ -62,7 +62,7 @@ class PacketCode:
     def decoder_for(self, coded_length: int, **options: Any) -> Decoder:
         """A `Decoder`, with these options, for packets of `coded_length` bits. Its tables are cached."""
         packet = self.for_coded(coded_length)
-        return _PacketDecoder(packet, _segment_decoder(packet.segment, **options))
+        return _segment_decoder(packet.segment, **options).with_code(packet)
 
     def encode(self, payload: bytes | bytearray | memoryview | ArrayLike) -> Bits:
         """A payload to its coded bits, one to an element.
@@ -98,13 +98,6 @@ class PacketCode:
 
     def __repr__(self) -> str:
         return f"PacketCode(rate='{self.fraction}', interleave={self.interleave})"
-
-
-class _PacketDecoder(Decoder):
-    """A packet's decoder, which borrows the tables of its segment's."""
-
-    def __init__(self, packet: Packet, segment_decoder: Decoder) -> None:
-        vars(self).update(vars(segment_decoder), code=packet)
 
 
 @lru_cache(CACHE_SIZE, typed=True)

@@ -44,6 +44,11 @@ class Diagnosis:
         self.guesses = 0
         self._reading = reading
         self._sample = _first_items(source)
+        self._readings = [
+            (first + second, ordered)
+            for first, formatted in format_mixups(reading, self._sample.dtype)
+            for second, ordered in order_mixups(formatted)
+        ]
         self._decoders = [(mixups, Decoder(guess, **options)) for mixups, guess in code_mixups(code)]
         self._length = code.coded_length
         self._search_left = _SEARCH_VALUES
@@ -68,20 +73,18 @@ class Diagnosis:
 
     def _aligned(self) -> list[Finding]:
         findings = []
-        for first, formatted in format_mixups(self._reading, self._sample.dtype):
-            for second, reading in order_mixups(formatted):
-                soft = self._soft(reading)
-                for third, decoder in self._decoders:
-                    findings += self._trial(soft, decoder, first + second + third)
+        for misread, reading in self._readings:
+            soft = self._soft(reading)
+            for miscoded, decoder in self._decoders:
+                findings += self._trial(soft, decoder, misread + miscoded)
         return findings
 
     def _shifted(self) -> Iterator[Finding]:
         """Looks for the frame boundary as well, under the guesses that change least."""
         guesses = [
-            (first + second + third, reading, decoder)
-            for first, formatted in format_mixups(self._reading, self._sample.dtype)
-            for second, reading in order_mixups(formatted)
-            for third, decoder in self._decoders
+            (misread + miscoded, reading, decoder)
+            for misread, reading in self._readings
+            for miscoded, decoder in self._decoders
         ]
         for mixups, reading, decoder in sorted(guesses, key=lambda guess: len(guess[0])):
             if self._search_left <= 0 or len(mixups) > 2:

@@ -3,19 +3,18 @@
 
 import contextlib
 import io
-import json
 import math
 import os
 import stat
 import sys
-import tokenize
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from ..files import decode_text, read_bytes
+from .. import npy
+from .sigmf_file import read_sigmf
 
 #: Files without a header, and the type of their items.
 RAW_FORMATS = {
@@ -39,7 +38,6 @@ _SUFFIXES = {
     ".npy": "npy",
 }
 PIECE_BYTES = 1 << 20
-MAX_SIGMF_METADATA = 64 << 20
 _SNIFF_BYTES = 64
 
 
@@ -80,7 +78,7 @@ def bytes_left(file: io.BufferedReader) -> int | None:
 def open_source(path: str, format: str | None = None, fallback: str = "float32") -> Iterator[Source]:
     """Opens a recording. Without `format`, its name decides, then its first bytes, then `fallback`."""
     if (format or format_by_name(path)) == "sigmf":
-        yield _sigmf_source(path)
+        yield Source("sigmf", *read_sigmf(path, PIECE_BYTES // 8))
         return
     with open_input(path) as file:
         size = bytes_left(file)
@@ -96,7 +94,7 @@ def open_source(path: str, format: str | None = None, fallback: str = "float32")
 
 
 def _sniff(head: bytes, path: str) -> str | None:
-    if head.startswith(np.lib.format.MAGIC_PREFIX):
+    if head.startswith(npy.MAGIC):
         return "npy"
     if (
         len(head) == _SNIFF_BYTES
@@ -126,24 +124,19 @@ def _read_items(
 
 
 def _npy_source(file: io.BufferedReader, head: bytes, path: str) -> Source:
-    # Any header that NumPy accepts fits in this; a damaged length must not decide how much is read.
-    start = io.BytesIO(head + file.read(1 << 14))
+    head += file.read(npy.MAX_HEADER_BYTES)
     try:
-        version = np.lib.format.read_magic(start)
-        read = (
-            np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
-        )
-        shape, column_major, dtype = read(start)
-    except (ValueError, TypeError, SyntaxError, IndexError, tokenize.TokenError, RecursionError) as error:
-        raise ValueError(f"{path} is not a .npy file, or its header is damaged: {error!s:.200}") from None
-    if dtype.kind not in "biufc" or min(shape, default=0) < 0:
+        shape, column_major, dtype, start = npy.read_header(head)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    if dtype.kind not in "biufc":
         raise ValueError(f"{path} holds {dtype!s:.50} of shape {shape}; save an array of numbers")
     count = math.prod(shape)
     source = Source("npy", iter(()), count)
 
     def in_order() -> Iterator[np.ndarray]:
         left = count
-        for piece in _read_items(file, start.read(), dtype, source):
+        for piece in _read_items(file, head[start:], dtype, source):
             yield piece[:left]
             left -= len(piece)
         if left:
@@ -152,57 +145,12 @@ def _npy_source(file: io.BufferedReader, head: bytes, path: str) -> Source:
     def transposed() -> Iterator[np.ndarray]:
         if path == "-" or bytes_left(file) is None:
             raise ValueError("a column-major .npy array cannot come from a pipe; name its file")
-        if os.path.getsize(path) < start.tell() + count * dtype.itemsize:
+        if os.path.getsize(path) < start + count * dtype.itemsize:
             raise ValueError(f"{path} is cut short: its header promises {count} values")
-        array = np.memmap(path, dtype, "r", start.tell(), shape, "F")
+        array = np.memmap(path, dtype, "r", start, shape, "F")
         step = PIECE_BYTES // dtype.itemsize
         for first in range(0, count, step):
             yield np.asarray(array.flat[first : first + step])
 
     source.pieces = transposed() if column_major and len(shape) > 1 and count else in_order()
     return source
-
-
-def _sigmf_source(path: str) -> Source:
-    if path == "-":
-        raise ValueError("a SigMF recording cannot come from a pipe; name its file")
-    try:
-        from sigmf import sigmffile
-    except ImportError:
-        raise ImportError("SigMF files need the sigmf package; run `pip install sigmf`") from None
-    metadata = sigmffile.get_sigmf_filenames(path)["meta_fn"]
-    pair = path.endswith((".sigmf-meta", ".sigmf-data"))
-    if pair and not metadata.is_file():
-        raise ValueError(f"{metadata} is missing; without it, name the type of the samples with --format")
-    with _sigmf_errors(path):
-        if pair or not os.path.exists(path) and metadata.is_file():
-            # The library's own reader refuses what a Windows editor saves.
-            fields = json.loads(decode_text(read_bytes(metadata, MAX_SIGMF_METADATA, "SigMF metadata")))
-            recording = sigmffile.SigMFFile(
-                fields, sigmffile.get_dataset_filename_from_metadata(metadata, fields)
-            )
-        else:
-            recording = sigmffile.fromfile(path)
-        if recording.data_file is None and getattr(recording, "data_buffer", None) is None:
-            raise ValueError("its .sigmf-data file is missing")
-        if (channels := recording.get_global_field("core:num_channels", 1)) != 1:
-            raise ValueError(f"it has {channels} channels, and soft values are one")
-        count = int(recording.sample_count)
-
-    def pieces() -> Iterator[np.ndarray]:
-        step = PIECE_BYTES // 8
-        for first in range(0, count, step):
-            with _sigmf_errors(path):
-                piece = recording.read_samples(first, min(step, count - first))
-            yield piece
-
-    return Source("sigmf", pieces(), count)
-
-
-@contextlib.contextmanager
-def _sigmf_errors(path: str) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # The library lets a damaged file raise nearly anything.
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else f"{error!s:.300}"
-        raise ValueError(f"cannot read {path} as SigMF: {cause}") from None

@@ -34,7 +34,7 @@ class Link:
             if code.segment_count == 1 and places.size == air_length:
                 # The encoder and the decoder reorder bits anyway, so they can interleave for nothing.
                 segment = _reordered(segment, np.argsort(places))
-                decoders = [_decoder_like(decoder, segment) for decoder in decoders]
+                decoders = [decoder.with_code(segment) for decoder in decoders]
                 places.sort()
         in_order = np.array_equal(places, np.arange(air_length))
         self._native = _core.Link(
@@ -60,8 +60,3 @@ class Link:
 def _reordered(code: BlockCode, order: np.ndarray) -> BlockCode:
     sent, scrambling = np.asarray(code.layout.sent), np.asarray(code.layout.scrambling)
     return BlockCode(replace(code.layout, sent=sent[order], scrambling=scrambling[order[: scrambling.size]]))
-
-
-def _decoder_like(model: Decoder, code: BlockCode) -> Decoder:
-    names = ("list_size", "symbol_size", "q", "precision", "adaptive", "threads", "instruction_set")
-    return Decoder(code, **{name: getattr(model, name) for name in names})

@@ -1,16 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Results as text."""
 
-from collections.abc import Sequence
-
+from ..columns import aligned
 from .results import AXES, Point, Results, Settings, confidence_interval
-
-
-def aligned(rows: Sequence[Sequence[object]]) -> str:
-    """Rows as lines, with each column flush right."""
-    cells = [[str(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
 
 
 def channel_text(settings: Settings) -> str:
