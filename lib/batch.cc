@@ -1,20 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "batch.h"
 
+#include "precision.h"
+
 #include <cstring>
 #include <utility>
 
 namespace gr::sdpolar {
 
-batch_worker::memory_map::memory_map(const decoding_plan& plan) {
+frame_queues::memory_map::memory_map(const decoding_plan& plan, const ladder& steps) {
     const auto take = [this](size_t bytes) {
         const size_t lines = (bytes + workspace::alignment - 1) / workspace::alignment;
         return std::exchange(total, total + lines * workspace::alignment);
     };
     size_t largest = 0;
-    for (size_t i = 0; i < plan.passes.size(); i++) {
-        const pass& it = plan.passes[i];
-        quantised[i] = take(it.engines[0].frames * plan.frame_bytes());
+    for (size_t i = 0; i < steps.passes.size(); i++) {
+        const pass& it = steps.passes[i];
+        quantised[i] = take(it.engines[0].frames * plan.channel.stride * steps.kernels.value_bytes);
         largest = std::max(largest, it.engines[0].scratch_bytes(plan.channel));
     }
     folded = take(plan.channel.length * sizeof(float));
@@ -23,11 +25,14 @@ batch_worker::memory_map::memory_map(const decoding_plan& plan) {
     scratch = take(largest);
 }
 
-batch_worker::batch_worker(const decoding_plan& plan, const batch& frames)
-    : d_plan(plan), d_batch(frames), d_map(plan), d_memory(d_map.total) {}
+frame_queues::frame_queues(const decoding_plan& plan, const ladder& steps, const batch& frames,
+                           std::optional<frame_queues>* exact)
+    : d_plan(plan), d_steps(steps), d_batch(frames), d_exact(exact),
+      d_frame_bytes(plan.channel.stride * steps.kernels.value_bytes), d_map(plan, steps),
+      d_memory(d_map.total) {}
 
-void batch_worker::add(size_t first, size_t end) {
-    const size_t group = d_plan.passes[0].engines[0].frames, length = d_plan.channel.sent_length;
+void frame_queues::add(size_t first, size_t end) {
+    const size_t group = d_steps.passes[0].engines[0].frames, length = d_plan.channel.sent_length;
     for (size_t frame = first; frame < end; frame++) {
         d_upcoming = {d_batch.soft + (frame + 1) * length,
                       std::min(group, end - frame - 1) * length};
@@ -35,24 +40,34 @@ void batch_worker::add(size_t first, size_t end) {
     }
 }
 
-void batch_worker::finish() {
-    for (size_t i = 0; i < d_plan.passes.size(); i++)
+void frame_queues::finish() {
+    for (size_t i = 0; i < d_steps.passes.size(); i++)
         if (d_queues[i].count > 0)
             run(i);
 }
 
-void batch_worker::enqueue(size_t pass_index, size_t frame) {
-    const pass& it = d_plan.passes[pass_index];
+bool frame_queues::needs_exact(const uint8_t* quantised, size_t nonzero, bool passed) const {
+    if (!d_exact || (passed && d_plan.crc_is_proof) || nonzero < d_plan.unfrozen)
+        return false;
+    const auto uneven = [&](const auto* values) {
+        return too_uneven(std::span(values, d_plan.channel.length), nonzero, d_plan.unfrozen);
+    };
+    return d_steps.kernels.value_bytes == 1 ? uneven(reinterpret_cast<const int8_t*>(quantised))
+                                            : uneven(reinterpret_cast<const int16_t*>(quantised));
+}
+
+void frame_queues::enqueue(size_t pass_index, size_t frame) {
+    const pass& it = d_steps.passes[pass_index];
     const channel_map& channel = d_plan.channel;
     queue& waiting = d_queues[pass_index];
     uint8_t* memory = d_memory.data();
 
     const float* soft = channel.fold(d_batch.soft + frame * channel.sent_length,
                                      reinterpret_cast<float*>(memory + d_map.folded));
-    quantiser_state state{d_plan.unfrozen, d_plan.level,
+    quantiser_state state{d_plan.unfrozen, d_steps.level,
                           reinterpret_cast<uint16_t*>(memory + d_map.keys), d_guess};
-    uint8_t* slot = memory + d_map.quantised[pass_index] + waiting.count * d_plan.frame_bytes();
-    waiting.measures[waiting.count] = d_plan.kernels.quantise(soft, channel, state, slot);
+    uint8_t* slot = memory + d_map.quantised[pass_index] + waiting.count * d_frame_bytes;
+    waiting.measures[waiting.count] = d_steps.kernels.quantise(soft, channel, state, slot);
     d_guess = state.guess;
     for (size_t offset = 0; offset < d_plan.output.k; offset += workspace::alignment)
         __builtin_prefetch(d_batch.payload + frame * d_plan.output.k + offset, 1, 2);
@@ -61,8 +76,8 @@ void batch_worker::enqueue(size_t pass_index, size_t frame) {
         run(pass_index);
 }
 
-void batch_worker::run(size_t pass_index) {
-    const pass& it = d_plan.passes[pass_index];
+void frame_queues::run(size_t pass_index) {
+    const pass& it = d_steps.passes[pass_index];
     const readout& output = d_plan.output;
     queue& waiting = d_queues[pass_index];
     const size_t count = std::exchange(waiting.count, 0);
@@ -71,14 +86,13 @@ void batch_worker::run(size_t pass_index) {
 
     uint8_t* memory = d_memory.data();
     uint8_t* quantised = memory + d_map.quantised[pass_index];
-    const size_t frame_bytes = d_plan.frame_bytes();
     // Idle lanes decode silence, which gives the pruning no work.
-    std::memset(quantised + count * frame_bytes, 0, (chosen.frames - count) * frame_bytes);
+    std::memset(quantised + count * d_frame_bytes, 0, (chosen.frames - count) * d_frame_bytes);
     path_choice choices[max_vector_bytes];
-    chosen.decode({it.program, d_plan.channel, output, d_batch.rule, quantised, count,
+    chosen.decode({*it.program, d_plan.channel, output, d_batch.rule, quantised, count,
                    memory + d_map.scratch, choices, std::exchange(d_upcoming, {})});
 
-    const bool last = pass_index + 1 == d_plan.passes.size();
+    const bool last = pass_index + 1 == d_steps.passes.size();
     size_t failed = 0;
     for (size_t slot = 0; slot < count; slot++) {
         const size_t frame = waiting.frames[slot];
@@ -87,6 +101,12 @@ void batch_worker::run(size_t pass_index) {
         const bool passed = choice.accepted && measure.nonzero >= d_plan.unfrozen;
         if (!passed && !last) {
             waiting.frames[failed++] = frame;
+            continue;
+        }
+        if (needs_exact(quantised + slot * d_frame_bytes, measure.nonzero, passed)) {
+            if (!*d_exact)
+                d_exact->emplace(d_plan, *d_plan.exact, d_batch, nullptr);
+            (*d_exact)->add(frame, frame + 1);
             continue;
         }
         output.extract(choice.bits, chosen.row_bytes, memory + d_map.payload,
@@ -101,6 +121,19 @@ void batch_worker::run(size_t pass_index) {
     // Only now: the next pass overwrites the scratch memory that `choices` points into.
     for (size_t i = 0; i < failed; i++)
         enqueue(pass_index + 1, waiting.frames[i]);
+}
+
+batch_worker::batch_worker(const decoding_plan& plan, const batch& frames)
+    : d_usual(plan, plan.usual, frames, plan.exact ? &d_exact : nullptr) {}
+
+void batch_worker::add(size_t first, size_t end) {
+    d_usual.add(first, end);
+}
+
+void batch_worker::finish() {
+    d_usual.finish();
+    if (d_exact)
+        d_exact->finish();
 }
 
 } // namespace gr::sdpolar

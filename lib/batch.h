@@ -5,6 +5,8 @@
 #include "engine.h"
 #include "workspace.h"
 
+#include <optional>
+
 namespace gr::sdpolar {
 
 inline constexpr size_t max_passes = 3;
@@ -12,9 +14,16 @@ inline constexpr size_t max_passes = 3;
 /// One try at a frame, with one list size.
 struct pass {
     unsigned list_size;
-    schedule program;
+    std::shared_ptr<const schedule> program;
     /// Widest first. A group that is not full takes the narrowest that holds it, which is faster.
     std::vector<engine> engines;
+};
+
+/// The passes of one precision, in the order tried.
+struct ladder {
+    const kernel_set& kernels;
+    float level; ///< as in quantiser_state
+    std::vector<pass> passes;
 };
 
 /// All that a decoder works out in advance.
@@ -22,12 +31,9 @@ struct decoding_plan {
     channel_map channel;
     readout output;
     size_t unfrozen;
-    float level; ///< as in quantiser_state
-    const kernel_set& kernels;
-    std::vector<pass> passes;
-
-    /// Of one quantised frame.
-    size_t frame_bytes() const { return channel.stride * kernels.value_bytes; }
+    bool crc_is_proof; ///< whether a frame that passes is as good as certain to be right
+    ladder usual;
+    std::optional<ladder> exact; ///< float32, for the frames that integers cannot hold
 };
 
 struct batch {
@@ -37,9 +43,12 @@ struct batch {
     const acceptance& rule;
 };
 
-class batch_worker {
+/// The frames on their way through one ladder.
+class frame_queues {
 public:
-    batch_worker(const decoding_plan& plan, const batch& frames);
+    /// `exact` is where frames go for a second opinion, or null. It is filled on first use.
+    frame_queues(const decoding_plan& plan, const ladder& steps, const batch& frames,
+                 std::optional<frame_queues>* exact);
 
     /// Takes on a range of frames, which are decoded as their groups fill, or by finish().
     void add(size_t first, size_t end);
@@ -54,20 +63,37 @@ private:
     };
     /// Offsets into the workspace.
     struct memory_map {
-        explicit memory_map(const decoding_plan& plan);
+        memory_map(const decoding_plan& plan, const ladder& steps);
         size_t quantised[max_passes], folded, keys, payload, scratch, total = 0;
     };
 
+    bool needs_exact(const uint8_t* quantised, size_t nonzero, bool passed) const;
     void enqueue(size_t pass_index, size_t frame);
     void run(size_t pass_index);
 
     const decoding_plan& d_plan;
+    const ladder& d_steps;
     const batch& d_batch;
+    std::optional<frame_queues>* const d_exact;
+    const size_t d_frame_bytes; ///< of one quantised frame
     const memory_map d_map;
     const workspace d_memory;
     int d_guess = 0;
     std::span<const float> d_upcoming;
     queue d_queues[max_passes];
+};
+
+class batch_worker {
+public:
+    batch_worker(const decoding_plan& plan, const batch& frames);
+
+    /// As in frame_queues.
+    void add(size_t first, size_t end);
+    void finish();
+
+private:
+    frame_queues d_usual;
+    std::optional<frame_queues> d_exact; ///< it needs more memory, and most batches never need it
 };
 
 } // namespace gr::sdpolar

@@ -29,6 +29,8 @@ channel_map::channel_map(const code& description) : sent_length(description.sent
     for (const uint8_t flipped : description.scrambling)
         signs.push_back(flipped ? -1 : 1);
     if (length < sent_length) {
+        for (size_t i = 0; i < sent_length; i++)
+            d_circular &= places[i] == i % length;
         d_repeats = std::move(places);
         d_repeat_signs.swap(signs);
         d_repeat_signs.resize(sent_length, 1);
@@ -41,9 +43,18 @@ const float* channel_map::fold(const float* soft, float* spare) const {
     if (d_repeats.empty())
         return soft;
     std::fill_n(spare, length, 0.0f);
-    // An erased copy adds nothing.
-    for (size_t i = 0; i < sent_length; i++)
-        spare[d_repeats[i]] += soft[i] == soft[i] ? soft[i] * d_repeat_signs[i] : 0.0f;
+    const auto copy = [=, sign = d_repeat_signs.data()](size_t i) {
+        const float value = soft[i] * sign[i];
+        return value == value ? value : 0.0f; // an erased copy adds nothing
+    };
+    if (d_circular) {
+        for (size_t start = 0; start < sent_length; start += length)
+            for (size_t i = 0, count = std::min(length, sent_length - start); i < count; i++)
+                spare[i] += copy(start + i);
+    } else {
+        for (size_t i = 0; i < sent_length; i++)
+            spare[d_repeats[i]] += copy(i);
+    }
     return spare;
 }
 

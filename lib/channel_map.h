@@ -28,6 +28,7 @@ struct channel_map {
 private:
     std::vector<uint16_t> d_repeats; ///< `sent`, if it names a position twice
     std::vector<float> d_repeat_signs;
+    bool d_circular = true; ///< whether each lap repeats the first, so that vectors can add them
 };
 
 } // namespace gr::sdpolar

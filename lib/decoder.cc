@@ -19,6 +19,9 @@ using std::to_string;
 /// Starting a thread costs about as much as decoding this many path positions.
 constexpr size_t work_for_a_thread = 1 << 18;
 
+/// A shorter CRC passes so many wrong frames that they would make an error floor.
+constexpr size_t crc_bits_for_proof = 16;
+
 void validate(const decoder_options& options, const code& description) {
     if (!std::has_single_bit(options.list_size) || options.list_size > 32)
         throw std::invalid_argument("list_size=" + to_string(options.list_size) +
@@ -51,7 +54,7 @@ std::span<const instruction_set_entry> instruction_sets_for(const std::string& n
 }
 
 /// Each pass gives a wrong path another chance at the CRC, so the ladder has few rungs.
-std::vector<unsigned> ladder(const decoder_options& options) {
+std::vector<unsigned> list_sizes_for(const decoder_options& options) {
     std::vector<unsigned> sizes;
     for (const unsigned size : {1u, 4u})
         if (options.adaptive && size < options.list_size)
@@ -60,17 +63,26 @@ std::vector<unsigned> ladder(const decoder_options& options) {
     return sizes;
 }
 
-pass make_pass(const code& description, const decoder_options& options, unsigned list_size,
-               precision arithmetic, std::span<const instruction_set_entry> sets) {
-    const unsigned q = options.q ? options.q : list_size;
-    pass made{list_size, compile(description, list_size, options.symbol_size, q), {}};
+std::vector<pass> compile_passes(const code& description, const decoder_options& options) {
+    std::vector<pass> passes;
+    for (const unsigned size : list_sizes_for(options)) {
+        schedule program =
+            compile(description, size, options.symbol_size, options.q ? options.q : size);
+        passes.push_back({size, std::make_shared<schedule>(std::move(program)), {}});
+    }
+    return passes;
+}
+
+std::vector<engine> engines_for(unsigned list_size, precision arithmetic,
+                                std::span<const instruction_set_entry> sets) {
     const unsigned index = std::countr_zero(list_size);
+    std::vector<engine> engines;
     for (const instruction_set_entry& set : sets)
-        made.engines.push_back(set.of(arithmetic).wide[index]);
+        engines.push_back(set.of(arithmetic).wide[index]);
     const engine& narrow = sets[0].of(arithmetic).narrow[index];
-    if (narrow.frames <= made.engines.back().frames)
-        made.engines.push_back(narrow);
-    return made;
+    if (narrow.frames <= engines.back().frames)
+        engines.push_back(narrow);
+    return engines;
 }
 
 } // namespace
@@ -90,14 +102,24 @@ decoder::decoder(const code& description, const decoder_options& options) {
     const precision arithmetic = options.arithmetic == precision::automatic
                                      ? automatic_precision(description, channel.length)
                                      : options.arithmetic;
-    const float level = quantiser_level(description, channel.length, arithmetic);
-    plan made{
-        {std::move(channel), readout(description), unfrozen, level, sets[0].of(arithmetic), {}},
-        arithmetic,
-        sets[0].name,
-        options.threads};
-    for (const unsigned list_size : ladder(options))
-        made.passes.push_back(make_pass(description, options, list_size, arithmetic, sets));
+    const std::vector<pass> passes = compile_passes(description, options);
+    const auto ladder_in = [&, sent = channel.length](precision kind) {
+        ladder made{sets[0].of(kind), quantiser_level(description, sent, kind), passes};
+        for (pass& it : made.passes)
+            it.engines = engines_for(it.list_size, kind, sets);
+        return made;
+    };
+    plan made{{std::move(channel),
+               readout(description),
+               unfrozen,
+               description.checks.size() >= crc_bits_for_proof,
+               ladder_in(arithmetic),
+               {}},
+              arithmetic,
+              sets[0].name,
+              options.threads};
+    if (arithmetic != precision::float32)
+        made.exact.emplace(ladder_in(precision::float32));
     d_plan = std::make_shared<plan>(std::move(made));
 }
 
@@ -119,7 +141,7 @@ std::string decoder::instruction_set() const {
 
 std::vector<unsigned> decoder::list_sizes() const {
     std::vector<unsigned> sizes;
-    for (const pass& it : d_plan->passes)
+    for (const pass& it : d_plan->usual.passes)
         sizes.push_back(it.list_size);
     return sizes;
 }
@@ -131,7 +153,7 @@ void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
     if (frames == 0)
         return;
 
-    const pass& first = d_plan->passes[0];
+    const pass& first = d_plan->usual.passes[0];
     const size_t group = first.engines[0].frames;
     const size_t positions = frames * d_plan->channel.sources.size() * first.list_size;
     const size_t threads =

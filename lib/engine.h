@@ -38,8 +38,7 @@ struct frame_group {
     size_t count;             ///< how many of them are real
     uint8_t* scratch;
     path_choice* choices;
-    /// The next group's input. Memory is slow and the tree leaves it idle, so each step fetches
-    /// some.
+    /// The next group's input. The tree leaves slow memory idle, so each step fetches some.
     std::span<const float> upcoming;
 };
 

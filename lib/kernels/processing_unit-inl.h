@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The B-TRANS stages: a node's messages to those of its halves. `In` is an array of rows, or the
-// channel.
+// The B-TRANS stages: a node's messages to those of its halves. `In` is rows, or the channel.
 //
 // With `Deeper`, a kernel also makes f of its own output, for the level below, while that output is
 // still in registers.

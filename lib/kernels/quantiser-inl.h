@@ -2,8 +2,8 @@
 // Soft values at any scale to the decoder's messages.
 //
 // A frame with K unfrozen bits is scaled by its K-th largest finite magnitude. It needs about that
-// many good values, so its hard decisions turn on magnitudes near this one, whatever the rate and
-// the fading. Erasures and a few huge values barely move it. It is found by counting, so every
+// many good values, so its hard decisions turn on magnitudes near this one, whatever the rate.
+// Erasures and a few huge values barely move it. It is found by counting, so every
 // instruction set finds the same.
 #if defined(SDPOLAR_QUANTISER_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SDPOLAR_QUANTISER_INL_H
@@ -45,9 +45,11 @@ public:
 
         T* out = reinterpret_cast<T*>(quantised);
         if (special)
-            it.template convert<true>(-scale, out);
+            it.template convert<true, true>(-scale, out);
+        else if (std::bit_cast<float>((largest + 1) << 16) * scale > certain_value)
+            it.template convert<false, true>(-scale, out);
         else
-            it.template convert<false>(-scale, out);
+            it.template convert<false, false>(-scale, out);
         std::fill(out + it.d_padded, out + map.stride, T(0));
         out[map.length + 1] = certain_value;
 
@@ -58,8 +60,7 @@ public:
     }
 
 private:
-    // A key is the top half of a magnitude's bits. Thirty-two keys make a bin, a quarter of an
-    // octave.
+    // A key is the top half of a magnitude's bits. A bin of 32 keys is a quarter of an octave.
     static constexpr int infinity_key = 0x7F80, one_key = 0x3F80, bin_keys = 32;
     static constexpr hn::ScalableTag<float> df{};
     static constexpr hn::ScalableTag<uint32_t> d32{};
@@ -112,11 +113,14 @@ private:
 
     HWY_INLINE size_t at_least(int key) const {
         const auto below = hn::Set(d16, key - 1);
-        size_t count = 0;
+        auto counts = hn::Zero(d16);
 #pragma GCC unroll 4
-        for (size_t i = 0; i < d_padded; i += chunk)
-            count += hn::CountTrue(d16, hn::Gt(hn::Load(d16, d_keys + i), below));
-        return count;
+        for (size_t i = 0; i < d_padded; i += chunk) {
+            const auto above = hn::Gt(hn::Load(d16, d_keys + i), below);
+            counts = hn::Sub(counts, hn::VecFromMask(d16, above));
+        }
+        const uint32_t sums = hn::GetLane(hn::SumOfLanes(d32, hn::BitCast(d32, counts)));
+        return (sums & 0xFFFF) + (sums >> 16); // each half is at most max_length / 2
     }
 
     /// The highest bin with `wanted` keys in or above it: strides out from the guess, then halves.
@@ -133,13 +137,14 @@ private:
         return low;
     }
 
-    template <bool ClearNan>
+    template <bool ClearNan, bool Saturate>
     HWY_INLINE void convert(float scale, T* out) const {
         const auto factor = hn::Set(df, scale), limit = hn::Set(df, certain_value);
         const float* signs = d_signs;
         const auto one = [&](size_t i, auto v) {
             v = hn::Mul(v, signs ? hn::Mul(factor, hn::LoadU(df, signs + i)) : factor);
-            v = hn::Min(hn::Max(v, hn::Neg(limit)), limit);
+            if constexpr (Saturate)
+                v = hn::Min(hn::Max(v, hn::Neg(limit)), limit);
             if constexpr (std::is_same_v<T, float>) {
                 hn::StoreU(v, df, out + i);
             } else {

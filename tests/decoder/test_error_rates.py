@@ -43,6 +43,38 @@ def test_auto_is_as_good_as_float32(n, k, ebn0_db, fading, arithmetic):
     assert rounded.sum() <= 1.05 * exact.sum() + 4 * np.sqrt((exact != rounded).sum())
 
 
+FADED = [
+    paper_code(),
+    sdpolar.PacketCode().for_payload(100),
+    sdpolar.nr.Uci(200, 432),
+    sdpolar.PolarCode(256, 100, None),
+]
+
+
+@pytest.mark.parametrize("code", FADED, ids=repr)
+@pytest.mark.parametrize("adaptive", [False, True])
+@pytest.mark.parametrize(("fades", "esn0_db"), [(2, 15), (2, 30), (16, 20)])
+def test_long_fades_make_no_floor(code, adaptive, fades, esn0_db):
+    rng, length = np.random.default_rng(fades), code.coded_length
+    bits = rng.integers(0, 2, (2000, code.k))
+    snr = rng.standard_exponential((2000, fades))[:, np.arange(length) * fades // length] * 10 ** (
+        esn0_db / 10
+    )
+    llr = 4 * snr * (2.0 * code.encode(bits) - 1) + np.sqrt(8 * snr) * rng.standard_normal(snr.shape)
+    options = {"adaptive": adaptive and code.segment.crc_width > 0}
+    exact = wrong(sdpolar.Decoder(code, precision="float32", **options), llr, bits)
+    assert wrong(sdpolar.Decoder(code, **options), llr, bits).sum() <= 1.05 * exact.sum() + 2
+
+
+@pytest.mark.parametrize("precision", ["int8", "int16"])
+@pytest.mark.parametrize("gain", [50, 1e6])
+def test_a_step_in_gain_loses_no_clean_frame(precision, gain):
+    code = paper_code()
+    bits, soft = noisy_frames(code, 100, 20, np.random.default_rng(0))
+    soft[:, :512] *= gain
+    assert not wrong(sdpolar.Decoder(code, precision=precision), soft, bits).any()
+
+
 @pytest.mark.parametrize("n, k", [(128, 64), (1024, 480), (1024, 960), (32768, 16384)])
 @pytest.mark.parametrize("ebn0_db", [10, 40])
 def test_saturation_makes_no_floor(n, k, ebn0_db):

@@ -26,6 +26,7 @@ def test_instruction_set_and_neighbours(list_size, precision):
         _, soft = noisy_frames(code, 70, 1.0, rng)
         soft[::3] = np.round(soft[::3])  # ties everywhere
         soft[::7] *= 1e6
+        soft[::5, : code.n // 2] *= 1e3  # these go to float32
         options = {"list_size": list_size, "precision": precision, "q": [None, 2, 3][turn % 3]}
         decoder = sdpolar.Decoder(code, **options)
         expected = decoder.decode(soft)
@@ -42,6 +43,7 @@ def test_instruction_set_and_neighbours(list_size, precision):
 def test_thread_count(threads, adaptive):
     code = paper_code()
     _, soft = noisy_frames(code, 1501, 1.5, np.random.default_rng(1))
+    soft[::5, :512] *= 1e3
     expected = sdpolar.Decoder(code, 8, adaptive=adaptive).decode(soft)
     assert_identical(sdpolar.Decoder(code, 8, adaptive=adaptive, threads=threads).decode(soft), expected)
 

@@ -79,6 +79,10 @@ struct frames {
             const int strength = 100 * (i / coder.sent_length()) / count;
             soft.push_back(float((sent[i] ? 12000 : -12000) + noise * strength) / 12000);
         }
+        // Some frames are half in a deep fade, which sends them on to float32.
+        for (size_t frame = 3; frame < count; frame += 7)
+            for (size_t i = 0; i < coder.sent_length() / 2; i++)
+                soft[frame * coder.sent_length() + i] /= 1024;
         const float specials[] = {NAN, 0, INFINITY, -INFINITY, 1e30f, 1e-30f};
         std::ranges::copy(specials, soft.begin() + count / 2 * coder.sent_length());
     }
