@@ -100,8 +100,9 @@ asserts:
 - ${ symbol_size in (1, 2, 4, 8) }
 - ${ q >= 0 }
 - ${ 1 <= threads <= 256 }
+- ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
 - ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
-- ${ len_tag_key != '' or str(find_boundary) != 'True' or 2 ** getattr(code, 'crc_width', 32) >= (8 if either_sign else 4) * list_size }
+- ${ len_tag_key != '' or str(find_boundary) != 'True' or 2 ** getattr(code, 'crc_width', 32) >= (8 if either_sign else 4) * (list_size + adaptive * ((list_size > 1) + 4 * (list_size > 4))) }
 - ${ buffer_frames >= 1 }
 
 templates:

@@ -59,6 +59,7 @@ asserts:
 - ${ list_size in (1, 2, 4, 8, 16, 32) }
 - ${ symbol_size in (1, 2, 4, 8) }
 - ${ q >= 0 }
+- ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
 
 templates:
     imports: from gnuradio import sdpolar

@@ -79,6 +79,7 @@ asserts:
 - ${ symbol_size in (1, 2, 4, 8) }
 - ${ q >= 0 }
 - ${ 1 <= threads <= 256 }
+- ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
 - ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
 
 templates:

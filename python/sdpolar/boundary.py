@@ -12,17 +12,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from .code import FixedCode
 from .code.arrays import Soft
 from .decoder import Decoder, Result
 
-#: In the long run, the search tries no more boundaries than this for each frame of input.
+#: In the long run, searches that find nothing try no more boundaries than this for each frame of input.
 TRIES_PER_FRAME = 8
-#: Searches that may follow each other at once, after a time without any.
+#: Searches that may follow each other at once, after a success or a time without any. A long frame gets
+#: as many as cover all its boundaries.
 SAVED_SEARCHES = 4
+#: The boundaries that a search tries before the rest, because most slips are small.
+NEAREST = 16
 #: Noise passes at one tried boundary with probability at most 2 to the minus this.
 EVIDENCE_BITS = 28
-#: Bounds the soft values that one search decodes, and those kept to go back to.
+#: Bounds the soft values that one search decodes.
 MAX_VALUES = 1 << 22
+#: Bounds those kept to go back to. It covers the searches for all boundaries of the longest codeword.
+MAX_HISTORY = 1 << 23
 
 
 class Run(NamedTuple):
@@ -41,6 +47,12 @@ def confirmations(decoder: Decoder, either_sign: bool = False) -> int | None:
     return math.ceil(EVIDENCE_BITS / evidence) if evidence >= 2 else None
 
 
+def has_false_boundaries(code: FixedCode) -> bool:
+    """Whether the last segments of one frame and the first of the next pass as a frame."""
+    places = np.arange(code.coded_length, dtype=np.float32)
+    return code.segment_count > 1 and np.array_equal(code.split_soft(places).ravel(), places)
+
+
 class FrameFinder:
     """Decodes a stream that comes in pieces. The result does not depend on where they are cut.
 
@@ -48,22 +60,30 @@ class FrameFinder:
         decode: takes soft values of shape (frames, length), like `Decoder.decode`.
         length: the soft values of a frame.
         confirmations: as the function of that name gives. `None` never moves the boundary.
+        tries_per_frame: the work that noise may cost. More finds a signal sooner after noise.
     """
 
-    def __init__(self, decode: Callable[[Soft], Result], length: int, confirmations: int | None) -> None:
+    def __init__(
+        self,
+        decode: Callable[[Soft], Result],
+        length: int,
+        confirmations: int | None,
+        tries_per_frame: int = TRIES_PER_FRAME,
+    ) -> None:
         self.confirmations = confirmations
         #: Where the next frame starts in the stream.
         self.position = 0
         #: How often the boundary has moved, and how many boundaries were tried.
         self.moves = self.tries = 0
         self._decode, self._length = decode, length
-        # The nearest boundaries come first, because most slips are small.
         shifts = np.arange(1, length)
         self._shifts = shifts[np.argsort(np.minimum(shifts, length - shifts), kind="stable")]
         self._next_shift = 0
         self._search_size = min(length - 1, max(1, MAX_VALUES // length))
-        self._search_interval = -(-self._search_size * length // TRIES_PER_FRAME)
-        self._search_due = -SAVED_SEARCHES * self._search_interval
+        self._search_interval = -(-self._search_size * length // tries_per_frame)
+        self._sweep = -(-shifts.size // self._search_size)  # searches that cover every boundary
+        self._saved = (max(SAVED_SEARCHES, self._sweep) - 1) * self._search_interval
+        self._search_due = -self._saved
         self._failures = 0  # in a row, up to `position`
         self._floor = 0  # no new frame can start earlier: the middle of the last good one
         self._values = np.empty(0, np.float32)
@@ -124,12 +144,14 @@ class FrameFinder:
 
     def _search(self, needed: int) -> bool:
         """Tries other boundaries on the frames just before `position`, and moves to one that holds."""
-        length, interval = self._length, self._search_interval
-        self._search_due = max(self._search_due, self.position - (SAVED_SEARCHES - 1) * interval) + interval
+        self._search_due = max(self._search_due, self.position - self._saved) + self._search_interval
         shifts = self._shifts.take(self._next_shift + np.arange(self._search_size), mode="wrap")
         self._next_shift = (self._next_shift + shifts.size) % self._shifts.size
+        return any(self._try(some, needed) for some in (shifts[:NEAREST], shifts[NEAREST:]) if some.size)
+
+    def _try(self, shifts: np.ndarray, needed: int) -> bool:
         self.tries += shifts.size
-        earliest = self._earliest(self.position)
+        length, earliest = self._length, self._earliest(self.position)
         starts = self.position - length - shifts
         starts = starts[starts - (needed - 1) * length >= earliest]
         for back in range(needed):
@@ -141,12 +163,14 @@ class FrameFinder:
         self.position = int(history[self._decode_at(history).crc_ok].min(initial=history[0]))
         # Never going back past this frame bounds the work, and keeps `horizon` from receding.
         self._floor, self._failures = self.position, 0
+        # Only noise needs rationing, and this was none.
+        self._search_due, self._next_shift = self.position - self._saved, 0
         self.moves += 1
         return True
 
     def _earliest(self, position: int) -> int:
         """The oldest offset that a search at `position` looks at, or goes back to."""
-        wait = min(self._search_interval * -(-self._shifts.size // self._search_size), MAX_VALUES)
+        wait = min(self._search_interval * self._sweep, MAX_HISTORY)
         # The longest confirmation has EVIDENCE_BITS / 2 frames.
         return max(self._floor, position - wait - (EVIDENCE_BITS // 2 + 3) * self._length)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from flowgraphs import PAPER, SHORT, random_bits, run, soft_of
 from gnuradio import sdpolar
-from gnuradio.sdpolar.boundary import FrameFinder, confirmations
+from gnuradio.sdpolar.boundary import FrameFinder, confirmations, has_false_boundaries
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -83,6 +83,34 @@ def test_a_long_code_is_searched_a_part_at_a_time():
     bits = random_bits(8, code.k)
     finder, frames = search(code, soft_of(code, bits, 0.4).ravel()[1300:])
     assert good(frames) == bits[1:].tolist() and finder.tries == 3 * 1024
+
+
+@pytest.mark.parametrize("n", [8192, 16384])
+def test_a_long_frame_is_found_from_the_start_of_the_stream(n):
+    code = sdpolar.PolarCode(n, n // 2)
+    bits = random_bits(80, code.k)
+    assert good(search(code, soft_of(code, bits, 0.4).ravel()[n // 2 :], [5 * n])[1]) == bits[1:].tolist()
+
+
+@pytest.mark.parametrize(("slip", "tries"), [(1, 16), (300, 1023)])
+def test_each_of_many_slips_costs_only_its_own_frame(slip, tries):
+    bits = random_bits(105, PAPER.k)
+    kept = np.ones((105, 1024), bool)
+    kept[9::10, 400 : 400 + slip] = False
+    finder, frames = search(PAPER, soft_of(PAPER, bits, 0.4)[kept], [3000])
+    assert good(frames) == bits[kept.all(axis=1)].tolist()
+    assert (finder.moves, finder.tries) == (10, 10 * tries)
+
+
+def test_segments_that_pass_apart_are_searched_for_only_on_request():
+    code = sdpolar.nr.Uci(400, 1200)
+    assert has_false_boundaries(code) and not has_false_boundaries(sdpolar.nr.Uci(400, 1201))
+    assert not has_false_boundaries(sdpolar.PacketCode(0.5, interleave=False).for_payload(600))
+    bits = random_bits(12, code.k)
+    soft = soft_of(code, bits, 0.3).ravel()
+    assert run(sdpolar.decoder_fb(code, len_tag_key=""), soft[595:]).items.size == 0
+    asked = sdpolar.decoder_fb(code, len_tag_key="", find_boundary=True)
+    assert np.array_equal(run(asked, soft[3:]).items[-code.k :], bits[-1])
 
 
 @pytest.mark.parametrize(("code", "chance"), [(SHORT, 4 / 2**32), (CRC8, 4 / 256)], ids=["crc32", "crc8"])

@@ -124,6 +124,17 @@ def test_the_defaults_are_valid(editor):
             },
             "find_boundary",
         ),
+        (
+            "decoder_fb",
+            {
+                "code": "sdpolar.PolarCode(64, 16, 'crc4')",
+                "adaptive": "True",
+                "len_tag_key": "",
+                "find_boundary": "True",
+            },
+            "find_boundary",
+        ),
+        ("pdu_decoder", {"code": "sdpolar.PolarCode(64, 16, None)", "adaptive": "True"}, "adaptive"),
         ("latency_sidecar", {"clock_mhz": "500e6"}, "clock_mhz"),
         ("latency_sidecar", {"deadline_us": "5"}, "bit_rate"),
     ],

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .. import _glue
-from ..boundary import FrameFinder, confirmations
+from ..boundary import FrameFinder, confirmations, has_false_boundaries
 from ..code import FixedCode
 from ..code.arrays import Soft
 from ..code.scalars import as_flag
@@ -32,7 +32,7 @@ class decoder_fb(StreamBlock, Decoding):
         on_failure: "drop" a packet in which any frame failed, or keep it and "tag" it.
         either_sign: accept inverted frames too, for the price of one CRC bit.
         find_boundary: on an untagged stream, search for the frame boundary while frames keep failing.
-            `None` does so if the CRC is strong enough.
+            `None` does so if the CRC can prove one.
         buffer_frames: the frames that the input buffer holds. Large batches are faster, and no frame
             ever waits for one to fill.
     """
@@ -67,6 +67,12 @@ class decoder_fb(StreamBlock, Decoding):
         if find_boundary and self._confirmations() is None:
             raise ValueError(
                 "find_boundary needs a CRC that noise seldom passes; use a longer CRC or a shorter list"
+            )
+        if not len_tag_key and isinstance(code, FixedCode) and has_false_boundaries(code):
+            self._searching = bool(find_boundary)
+            self.logger.warn(
+                f"each segment of {code!r} has a CRC of its own, so a stream that starts at a frame's second "
+                "segment gives wrong frames that pass. Start on a frame's boundary, or use length tags"
             )
         self._moves = 0
         self._frame_out = code.k // (8 if packed else 1) if isinstance(code, FixedCode) else 0
