@@ -110,6 +110,17 @@ def test_a_code_file_serves_too(tmp_path):
         read_frozen(tmp_path / "code.json", 128, 32)
 
 
+@pytest.mark.parametrize("holds", [None, "worst-first", "best-first"])
+@pytest.mark.parametrize("as_ranks", [False, True])
+@pytest.mark.parametrize("reverse", [False, True])
+@pytest.mark.parametrize("length", [128, 1024])
+def test_a_ranking_is_read_rightly_with_any_options(read, holds, as_ranks, reverse, length):
+    order = NrSequence().order(length)[:: -1 if holds == "best-first" else 1]
+    order = bit_reversal(length)[order] if reverse else order
+    content = np.argsort(order) if as_ranks else order
+    assert read(content, holds=holds, reversed_positions=reverse) == FROZEN.tolist()
+
+
 def test_a_design_may_break_the_order_a_little(read):
     searched = sorted([*ORDER[:63], ORDER[75]])
     assert read(searched) == read(np.array(searched) + 1) == searched

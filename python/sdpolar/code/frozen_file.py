@@ -55,9 +55,7 @@ def read_frozen(
     if f'"{FORMAT}"' in decode_text(data):
         return _from_code_file(path, n, unfrozen)
     try:
-        found = list(_readings(parse_numbers(data), n, unfrozen, holds, counted_from))
-        if reversed_positions:
-            found = [reading.bit_reversed() for reading in found]
+        found = list(_readings(parse_numbers(data), n, unfrozen, holds, counted_from, reversed_positions))
         return np.flatnonzero(~_settle(found, stated=holds is not None).information).astype(np.int64)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
@@ -128,24 +126,25 @@ def _settle(readings: list[_Reading], stated: bool) -> _Reading:
 
 
 def _readings(
-    file: NumberFile, n: int, unfrozen: int, holds: str | None, base: int | None
+    file: NumberFile, n: int, unfrozen: int, holds: str | None, base: int | None, reverse: bool
 ) -> Iterator[_Reading]:
     numbers = file.numbers
     if file.designed_for not in (None, n):
         raise ValueError(f"its header says that it was designed for n={file.designed_for}, not n={n}")
     sizes = {"frozen": n - unfrozen, "information": unfrozen}
     needed = f"n={n} with {unfrozen} payload and CRC bits has {n - unfrozen} frozen positions"
+    places = bit_reversal(n) if reverse else np.arange(n)
     if numbers.size > 2 and np.isin(numbers, (0, 1)).all():
         fitting = [role for role, size in sizes.items() if size == numbers.sum() and holds in (None, role)]
         if numbers.size != n or not fitting:
             raise ValueError(f"it is a mask of {numbers.size} with {numbers.sum()} ones, but {needed}")
-        yield from (_Reading(numbers ^ (role == "frozen"), role) for role in fitting)
+        yield from (_Reading(numbers[places] ^ (role == "frozen"), role) for role in fitting)
         return
 
     ranking = holds not in sizes and numbers.size >= n and numbers.size & (numbers.size - 1) == 0
     bases = _check_positions(numbers, numbers.size if ranking else n, base)
     if ranking:
-        yield from _rankings(numbers - bases[0], n, unfrozen, holds)
+        yield from _rankings(numbers - bases[0], n, unfrozen, holds, reverse)
         return
     fitting = [role for role, size in sizes.items() if size == numbers.size and holds in (None, role)]
     if not fitting:
@@ -155,10 +154,10 @@ def _readings(
     for role in fitting:
         for first in bases:
             listed = np.bincount(numbers - first, minlength=n)
-            yield _Reading(listed ^ (role == "frozen"), role, first)
+            yield _Reading(listed[places] ^ (role == "frozen"), role, first)
 
 
-def _rankings(order: Numbers, n: int, unfrozen: int, holds: str | None) -> Iterator[_Reading]:
+def _rankings(order: Numbers, n: int, unfrozen: int, holds: str | None, reverse: bool) -> Iterator[_Reading]:
     def disorder(ranks: Numbers) -> int:
         return min(_count_broken(ranks), _count_broken(-ranks))
 
@@ -167,10 +166,13 @@ def _rankings(order: Numbers, n: int, unfrozen: int, holds: str | None) -> Itera
             "it only counts the positions off, as a column of row numbers does; if that is the ranking, "
             'pass holds="worst-first" or "best-first" (--holds)'
         )
-    # Some tools store each position's rank, which is the inverse of the list of positions.
-    if holds is None and 3 * disorder(order) < disorder(np.argsort(order)):
-        order = np.argsort(order)
-    ranks = np.argsort(order[order < n])
+    # A longer ranking's positions are reversed at its own length, before it is cut down.
+    places = bit_reversal(order.size) if reverse else np.arange(order.size)
+    # Some tools store each position's rank, which is the inverse of the list of positions. A short
+    # list that the caller vouches for could look like one by chance, hence the margin.
+    listed, stored = np.argsort(order)[places], order[places]
+    ranks = stored if 3 * disorder(stored) + (3 if holds else 0) < disorder(listed) else listed
+    ranks = np.argsort(np.argsort(ranks[:n]))
     if holds != "best-first":
         yield _Reading(ranks, "worst-first", lowest_unfrozen=n - unfrozen)
     if holds != "worst-first":
