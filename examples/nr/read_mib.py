@@ -31,6 +31,8 @@ class Recording:
 def open_raw(path: Path, sample_format: str) -> Recording:
     kind, zero = FORMATS[sample_format]
     size = 2 * np.dtype(kind).itemsize
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} is not a plain file; save the recording first")
 
     def read(start: int, count: int) -> np.ndarray:
         parts = np.fromfile(path, kind, 2 * count, offset=start * size)
@@ -85,6 +87,7 @@ def search(recording: Recording, rate: float, args: argparse.Namespace) -> Itera
         peak = np.abs(samples).max()
         if not np.isfinite(peak):
             raise ValueError("the recording holds NaN or infinity; is --format right?")
+        samples = samples - samples.mean()  # many receivers have a strong DC offset
         blocks = [
             dataclasses.replace(block, time=block.time + start / rate)
             for block in sync_block.find(samples / (peak or 1), rate, spacing, low, high)

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from .code import FixedCode
-from .code.arrays import Bits, as_soft
+from .code.arrays import HARD_BITS, Bits, as_soft
 from .code.scalars import as_choice, as_flag, as_integer
+from .settled import Settled
 
 LIST_SIZES = (1, 2, 4, 8, 16, 32)
 SYMBOL_SIZES = (1, 2, 4, 8)
@@ -86,7 +87,7 @@ class Result:
         return f"Result({np.count_nonzero(self.crc_ok)} of {np.size(self.crc_ok)} frames passed)"
 
 
-class Decoder:
+class Decoder(Settled):
     """A CRC-aided symbol-decision list decoder. Threads may share one.
 
     Args:
@@ -101,6 +102,17 @@ class Decoder:
         instruction_set: one of `instruction_sets()`. The default is the environment's
             SDPOLAR_INSTRUCTION_SET, else the fastest. All give the same output.
     """
+
+    _settled = (
+        "code",
+        "list_size",
+        "symbol_size",
+        "q",
+        "precision",
+        "adaptive",
+        "threads",
+        "instruction_set",
+    )
 
     def __init__(
         self,
@@ -165,11 +177,7 @@ class Decoder:
         if syndrome_mask != 0xFFFFFFFF:
             syndrome_mask = as_integer(syndrome_mask, "syndrome_mask", 0, 0xFFFFFFFF)
         if self._native.decode(words, bits, status, syndrome_mask, accepted):
-            warnings.warn(
-                "the soft values are all 0 or 1, which looks like hard bits; 0 is an erasure here, "
-                "so pass 2.0 * bits - 1",
-                stacklevel=2,
-            )
+            warnings.warn(HARD_BITS, stacklevel=2)
         return Result(code.join_payload(bits), status)
 
     def with_code(self, code: FixedCode) -> "Decoder":

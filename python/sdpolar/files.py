@@ -26,8 +26,7 @@ def atomic_write(path: FilePath, mode: str = "w") -> Iterator[IO[Any]]:
         with open(path, mode.replace("w", "a"), **text) as file:
             yield file
         return
-    if os.path.isdir(path or "."):
-        raise IsADirectoryError(f"{path!r} is a folder; name a file")
+    check_writable(path)
     old = os.stat(path) if os.path.exists(path) else None
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".sdpolar-{secrets.token_hex(6)}.part")
@@ -47,6 +46,21 @@ def atomic_write(path: FilePath, mode: str = "w") -> Iterator[IO[Any]]:
         with contextlib.suppress(FileNotFoundError):
             os.unlink(draft)
         raise
+
+
+def check_writable(path: FilePath) -> None:
+    """Raises the OSError that `atomic_write` would. Call it before a long run, to fail before it too."""
+    path = os.fspath(path)
+    target = os.path.realpath(path)
+    folder = os.path.dirname(target)
+    if is_stream(path):
+        return
+    if os.path.isdir(target):
+        raise IsADirectoryError(f"{path!r} is a folder; name a file")
+    if not os.path.isdir(folder):
+        raise FileNotFoundError(f"{path} cannot be written: there is no folder {folder}")
+    if not os.access(folder, os.W_OK) or (os.path.exists(target) and not os.access(target, os.W_OK)):
+        raise PermissionError(f"{path} cannot be written: permission denied")
 
 
 def is_stream(path: FilePath) -> bool:

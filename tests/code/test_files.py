@@ -103,6 +103,15 @@ def test_a_write_keeps_links_and_permissions(tmp_path):
     assert (tmp_path / "file").read_text() == "new" and (tmp_path / "file").stat().st_mode & 0o777 == 0o600
 
 
+def test_a_read_only_file_is_not_replaced(tmp_path, monkeypatch):
+    (tmp_path / "file").write_text("old")
+    # Root may write to anything, so the answer for another user is given here.
+    monkeypatch.setattr(os, "access", lambda path, mode: os.path.isdir(path))
+    with pytest.raises(PermissionError, match="permission denied"):
+        CODE.save(tmp_path / "file")
+    assert (tmp_path / "file").read_text() == "old"
+
+
 def test_a_pipe_is_written_directly():
     reader, writer = os.pipe()
     with open(reader) as out, open(writer), atomic_write(f"/dev/fd/{writer}") as file:

@@ -48,6 +48,21 @@ def test_one_frame_of_doubles_at_any_scale_is_left_as_it_was(scale):
     assert np.array_equal(sdpolar.Decoder(CODE).decode(soft).bits, BITS[0]) and np.array_equal(soft, before)
 
 
+def test_masked_values_are_erasures():
+    mask = np.arange(1024) % 9 == 0
+    masked = np.ma.masked_array(np.where(mask, -100 * SOFT, SOFT), np.broadcast_to(mask, SOFT.shape))
+    assert np.array_equal(sdpolar.Decoder(CODE).decode(masked).bits, BITS)
+
+
+def test_an_option_cannot_be_changed_to_no_effect():
+    decoder, chip = sdpolar.Decoder(CODE), sdpolar.Hardware(CODE)
+    for target, name in ((decoder, "list_size"), (chip, "processing_units")):
+        with pytest.raises(AttributeError, match=f"{name} cannot change"):
+            setattr(target, name, 32)
+    chip.clock_mhz = 250
+    assert chip.microseconds == chip.cycles / 250
+
+
 def test_with_code_keeps_the_options_as_they_were_asked_for():
     slow = sdpolar.PolarCode(1024, 8)
     other = sdpolar.Decoder(CODE, 8, 4, 2, adaptive=True).with_code(slow)

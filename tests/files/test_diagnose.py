@@ -30,6 +30,12 @@ def reverse(group):
             lambda soft: soft * np.repeat(np.float32([1, -1]), [8192, len(soft) - 8192]),
             "--either-sign",
         ),
+        ("", "", lambda soft: (soft > 0).astype(np.float32), "--hard"),
+        ("", "--complex real", lambda soft: 1j * soft, "--complex imag"),
+        ("", "--complex iq", lambda soft: soft.view(np.complex64).conj(), "--conjugate"),
+        ("", "--complex iq", lambda soft: soft.view(np.complex64) * -1j, "--reverse 2 --conjugate"),
+        ("", "", lambda soft: np.insert(soft, 5 * 1024, [0, 0, 0]), "--find-boundary"),
+        ("-n 1024 -k 480 --systematic", "", np.positive, "--systematic --construction default"),
         ("--natural-order", "", np.negative, "--invert --natural-order"),
         ("--systematic", "", np.positive, "--systematic"),
         ("--crc crc32", "", np.positive, "--crc crc32"),
@@ -45,6 +51,14 @@ def test_the_cure_is_named_and_works(send, receive, data, sender, receiver, spoi
     found = receive(recording, f"{receiver} --diagnose")
     assert found.status == 0 and found.out.endswith(f"Decode again: {cure}\n") and found.data is None
     assert receive(recording, f"{receiver} {cure}").data == data
+
+
+def test_a_code_file_that_is_not_the_senders_is_named(sdpolar, send, receive, data):
+    sdpolar("construct -o mine.json --compare")
+    assert (
+        "mine.json is not the sender's"
+        in receive(send(data, "--systematic"), "--diagnose --code mine.json").out
+    )
 
 
 def test_a_flag_too_many_is_named(send, receive, data):

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
 import pty
+import signal
 import subprocess
+import time
 import zlib
 from pathlib import Path
 
@@ -135,6 +137,51 @@ def test_either_sign(send, receive, data, code, length):
     assert (result.status, result.data) == (0, data)
 
 
+@pytest.mark.parametrize("slip", [-300, -1, 1, 400])
+def test_a_slip_costs_one_frame_and_moves_no_byte(send, receive, data, slip):
+    soft, at = send(data), 5 * 1024 + 350
+    slipped = np.concatenate([soft[:at], np.ones(max(slip, 0), np.float32), soft[at + max(-slip, 0) :]])
+    result = receive(slipped, "--find-boundary")
+    assert result.data == data[:300] + bytes(60) + data[360:]
+    assert result.status == 1 and result.err.startswith("frame 5 failed") and "moved 1 times" in result.err
+
+
+def test_a_long_fade_moves_no_byte_while_the_boundary_is_sought(send, receive):
+    data = np.random.default_rng(2).bytes(60 * 900)
+    soft = send(data).reshape(-1, 1024)
+    soft[3:800] = np.random.default_rng(3).standard_normal((797, 1024))
+    result = receive(np.delete(soft, 400 * 1024), "--find-boundary")
+    assert result.data == data[:180] + bytes(60 * 797) + data[48000:]
+
+
+def test_frames_before_the_file_are_counted_for_skip(send, receive, data):
+    soft = np.concatenate([np.zeros(4096, np.float32), send(data)])
+    assert "--skip 4096 more" in receive(soft).err and receive(soft, "--skip 4096").data == data
+    assert "no frame is left" in receive(soft, "--raw --skip 99999").err
+
+
+def test_hard_bits_in_a_soft_format_are_named(send, receive, data):
+    hard = (send(data, sigma=0) > 0).astype(np.int8)
+    assert "use --hard" in receive(hard, "--format int8").err
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_kill_leaves_no_draft(tmp_path, number):
+    with subprocess.Popen(
+        ["sdpolar", "decode", "-o", "out"],
+        cwd=tmp_path,
+        stdin=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
+    ) as process:
+        process.stdin.write(bytes(4096))
+        process.stdin.flush()
+        while not os.listdir(tmp_path):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.send_signal(number)
+        assert process.wait() == 128 + number and os.listdir(tmp_path) == []
+
+
 def test_a_pipe_carries_a_large_file(tmp_path):
     data = np.random.default_rng(3).bytes(700_001)
     line = "set -o pipefail; sdpolar encode | sdpolar decode"
@@ -184,6 +231,16 @@ def test_a_terminal_gets_a_progress_bar_and_no_coded_bits(send, data):
         ("decode soft -o old --format complex64", "--complex real"),
         ("decode soft -o old --crc none --either-sign", "CRC"),
         ("decode . -o old", "directory"),
+        ("decode soft -o old --crc crc4 -L 8 --find-boundary", "cannot prove"),
+        ("decode a.sigmf-meta -o a.sigmf-data", "named twice"),
+        ("encode soft --code old -o old", "named twice"),
+        ("construct --frozen old -o old", "named twice"),
+        ("latency --code old --csv old", "named twice"),
+        ("trace --code old --vcd old", "named twice"),
+        ("trace -n 32768 -L 32 --vcd absent/a.vcd", "no folder"),
+        ("simulate --output=", "name a file"),
+        ("simulate -o -", "name a file"),
+        ("simulate -o curve.png", "use --plot"),
     ],
 )
 def test_bad_input_is_named_and_harms_no_file(sdpolar, line, message):

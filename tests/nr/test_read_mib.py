@@ -126,6 +126,12 @@ def test_a_block_away_from_the_centre(read_mib, tmp_path, option):
     assert [found[:2] for found in headings(read_mib(path, "--spacing", 30, *option)[1])] == [(42, 4)]
 
 
+def test_a_dc_offset_hides_no_block(read_mib, tmp_path):
+    (noisy(signal(500, 0), 10) + np.complex64(5)).tofile(tmp_path / "cell.iq")
+    status, out, _ = read_mib(tmp_path / "cell.iq", "--spacing", 30, "--sample-rate", 11.52e6)
+    assert status == 0 and headings(out)[0][:2] == (500, 0)
+
+
 def test_every_block_comes_out_once(read_mib, tmp_path):
     """They lie at both ends of the recording, and around the ends of the 20 ms that are read at a time."""
     starts = {10: 0.0, 11: 19.95e-3, 12: 40.01e-3, 13: 45e-3 - 143e-6}

@@ -160,6 +160,11 @@ def test_the_cache_is_shared_between_sizes_and_bounded():
     assert code_module._segment_decoder.cache_info().currsize == CACHE_SIZE
 
 
+def test_the_fingerprint_tells_packet_codes_apart():
+    codes = [PacketCode(0.5), PacketCode("1/2"), PacketCode(0.5, False), PacketCode(0.75)]
+    assert len({code.fingerprint for code in codes}) == 3 and codes[0].fingerprint == "e83ace18921674ed"
+
+
 def test_threads_share_a_code():
     code = PacketCode(0.6)
     payloads = [bytes([size % 256]) * size for size in range(1, 900, 7)]

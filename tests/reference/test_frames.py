@@ -50,3 +50,14 @@ def test_nan_is_an_erasure_infinity_is_certain_and_silence_fails():
 def test_a_batch_is_refused():
     with pytest.raises(ValueError, match="one frame"):
         reference.decode(PolarCode(64, 16), np.ones((2, 64)))
+
+
+def test_mistakes_are_named():
+    code = PolarCode(16, 4, "crc4")
+    with pytest.warns(UserWarning, match="hard bits"):
+        reference.decode(code, code.encode([1, 0, 0, 1]).astype(float))
+    with pytest.raises(TypeError, match="reference.PROBABILITY"):
+        reference.decode(code, np.ones(16), domain="probability")
+    for combine in (reference.recursive_combination, reference.direct_mapping):
+        with pytest.raises(ValueError, match="16"):
+            combine(np.zeros((1, 32, 2)))

@@ -208,3 +208,17 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_counts(start, tmp_pat
 
     with pytest.raises(ConnectionError, match=address):
         simulate(**ENDLESS, max_frames=10**12, scheduler=address, progress=lambda *_: scheduler.kill())
+
+
+def test_data_on_standard_output_has_no_report_in_it(tmp_path):
+    done = subprocess.run(
+        "sdpolar construct -n 128 --compare -o /dev/stdout > code.json", shell=True, capture_output=True
+    )
+    assert PolarCode.load("code.json").n == 128 and b"fingerprint" in done.stderr
+    assert sdpolar("construct -n 128 --frozen code.json --systematic --compare -o code.json") == 0
+    assert PolarCode.load("code.json").systematic
+
+
+def test_a_default_k_of_one_bit_gets_a_warning(capsys):
+    assert sdpolar("latency -n 64") == 0
+    assert capsys.readouterr().err.startswith("sdpolar latency: n=64 is too short")

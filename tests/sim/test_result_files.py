@@ -6,6 +6,7 @@ import json
 
 import numpy as np
 import pytest
+from gnuradio.sdpolar import PolarCode, simulate
 from gnuradio.sdpolar.sim import Point, Results, Settings, plot
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -137,3 +138,13 @@ def test_esn0_is_converted_to_share_a_plot_with_ebn0():
     other = Results(dataclasses.replace(SETTINGS, axis="esn0"), RESULTS.points)
     (axes,) = plot([RESULTS, other]).axes
     assert axes.containers[2][0].get_xdata() == pytest.approx([-0.5 - 10 * np.log10(480 / 1024)])
+
+
+def test_mistakes_with_results_are_named():
+    results = simulate(PolarCode(64, 16, "crc8"), ebn0=0, errors=1e1)
+    with pytest.raises(ValueError, match="fer=0"):
+        results.value_at(0)
+    with pytest.raises(TypeError, match="Results.load"):
+        plot("run.csv")
+    legend = plot(results, labels=["_mine"]).axes[0].get_legend()
+    assert "_mine" in [text.get_text().strip() for text in legend.get_texts()]

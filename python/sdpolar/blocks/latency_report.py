@@ -7,7 +7,7 @@ import threading
 
 import numpy as np
 
-from ..files import FilePath, atomic_write
+from ..files import FilePath, atomic_write, check_writable
 
 #: Report keys and CSV columns, each with its kind: boolean, integer or float.
 FRAME_COLUMNS = {
@@ -72,13 +72,10 @@ class CsvLog:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"csv_path must be a file name, not {path!r}")
         self.path = os.path.abspath(path)
-        folder = os.path.dirname(self.path)
-        if os.path.isdir(self.path):
-            raise ValueError(f"csv_path={path} is a folder; name a file")
-        if not os.path.isdir(folder):
-            raise ValueError(f"csv_path={path} cannot be written: there is no folder {folder}")
-        if not os.access(self.path if os.path.exists(self.path) else folder, os.W_OK):
-            raise ValueError(f"csv_path={path} cannot be written: permission denied")
+        try:
+            check_writable(path)
+        except OSError as error:
+            raise ValueError(f"csv_path: {error}") from None
         self._header = ",".join(columns) + "\n"
         self._line = ",".join("%.12g" if kind == "f" else "%.0f" for kind in columns.values()) + "\n"
 

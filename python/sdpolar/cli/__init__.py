@@ -2,12 +2,17 @@
 """The `sdpolar` command. Each subcommand is a module with `add_arguments(parser)` and `run(args)`."""
 
 import argparse
+import contextlib
 import importlib
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
 
 from .. import __version__
+from .paths import check_files, is_standard_output
 
 COMMANDS = {
     "demo": "send a file through a noisy link in a GNU Radio flowgraph",
@@ -37,12 +42,32 @@ def main(argv: Sequence[str] | None = None) -> int:
                 module = importlib.import_module(f".{name}", __name__)
                 module.add_arguments(subparser)
         args = parser.parse_args(words)
-        return module.run(args)
+        check_files(vars(args).values())
+        # Data that goes to standard output must not have the report in it.
+        report = sys.stderr if any(map(is_standard_output, vars(args).values())) else sys.stdout
+        with _interruptible(), warnings.catch_warnings(), contextlib.redirect_stdout(report):
+            warnings.showwarning = lambda text, *_: print(f"sdpolar {words[0]}: {text}", file=sys.stderr)
+            return module.run(args)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, TypeError, OSError, ImportError) as error:
         print(f"sdpolar {words[0]}: {error}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        return 130
+    except KeyboardInterrupt as interrupt:
+        return 128 + int(interrupt.args[0] if interrupt.args else signal.SIGINT)
+
+
+@contextlib.contextmanager
+def _interruptible() -> Iterator[None]:
+    """Makes `kill` and a closed terminal act like Ctrl-C, so that results are saved and drafts removed."""
+
+    def interrupt(number: int, _: object) -> None:
+        raise KeyboardInterrupt(number)
+
+    numbers = (signal.SIGTERM, signal.SIGHUP) if threading.current_thread() is threading.main_thread() else ()
+    with contextlib.ExitStack() as restore:
+        # Under nohup SIGHUP is ignored, and must stay so.
+        for number in (number for number in numbers if signal.getsignal(number) == signal.SIG_DFL):
+            restore.callback(signal.signal, number, signal.signal(number, interrupt))
+        yield

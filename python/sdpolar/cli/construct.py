@@ -9,11 +9,11 @@ import numpy as np
 from ..code import Construction, GaussianApproximation, PolarCode
 from ..columns import aligned
 from ..decoder import Decoder
-from ..figures import check_picture_path
 from ..hardware import Hardware
 from ..sim import design, simulate
 from ..sim.table import fer_text, interval_text
 from .options import add_decoder_arguments, add_polar_arguments, count, decoder_options, polar_code_from, rate
+from .paths import CodeOutput, Picture
 
 _BINS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-9)
 #: Coded bits that each construction is simulated for, unless it has its errors sooner.
@@ -41,9 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     compare.add_argument("--seed", type=int, default=0, help="(default: 0)")
     compare.add_argument("--processing-units", type=int, default=64, metavar="P", help="(default: 64)")
     output = parser.add_argument_group("output")
-    output.add_argument("-o", "--output", metavar="FILE", help="the code file to write")
+    output.add_argument("-o", "--output", type=CodeOutput, metavar="FILE", help="the code file to write")
     output.add_argument(
-        "--plot", metavar="PICTURE", help="draw reliabilities and patterns: .png, .svg or .pdf"
+        "--plot", type=Picture, metavar="PICTURE", help="draw reliabilities and patterns: .png, .svg or .pdf"
     )
     output.add_argument("--list", action="store_true", help="print every position's reliability")
 
@@ -53,8 +53,6 @@ def run(args: argparse.Namespace) -> int:
     others = {} if args.compare == [] else _others(code, esn0, args.compare)
     Decoder(code, **decoder_options(args))
     _chip(code, args)
-    if args.plot:
-        check_picture_path(args.plot, args.output)
     if args.output:
         code.save(args.output)
 

@@ -17,13 +17,13 @@ from ..recording.recovery import Recovery
 from ..recording.soft import Reading
 from ..recording.sources import FORMATS, Source, open_source
 from .options import add_decoder_arguments, decoder_options
-from .paths import check_distinct, check_named
+from .paths import Output
 from .streams import add_stream_arguments, frame_code, open_output, progress_bar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_stream_arguments(parser)
-    parser.add_argument("--report", metavar="FILE", help="list every failed frame in a CSV file")
+    parser.add_argument("--report", type=Output, metavar="FILE", help="list every failed frame in a CSV file")
     parser.add_argument("--diagnose", action="store_true", help="find out why frames fail; write no data")
     group = parser.add_argument_group("recording", "Positive means 1, at any scale.")
     group.add_argument(
@@ -32,8 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="(default: by the name or contents, else float32, or complex64 with --complex)",
     )
     group.add_argument(
-        "--complex", choices=("real", "iq"), help="of complex samples: real for BPSK, iq for QPSK"
+        "--complex",
+        choices=("real", "imag", "iq"),
+        help="of complex samples: real or imag for BPSK, iq for QPSK",
     )
+    group.add_argument("--hard", action="store_true", help="signed numbers are the hard bits 0 and 1")
+    group.add_argument("--conjugate", action="store_true", help="negate every second value: Q, in QPSK")
     group.add_argument("--skip", type=int, default=0, metavar="N", help="soft values before the first frame")
     group.add_argument(
         "--reverse",
@@ -46,16 +50,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--either-sign", action="store_true", help="accept each frame with either sign, for one CRC bit"
     )
+    group.add_argument("--find-boundary", action="store_true", help="find the frames again after a slip")
     add_decoder_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     code = frame_code(args)
     skip, reverse = as_integer(args.skip, "--skip", 0), as_integer(args.reverse, "--reverse", 1, 64)
-    check_named(args.report, "--report")
-    check_distinct(args.input, args.output, args.report)
     with open_source(args.input, args.format, "complex64" if args.complex else "float32") as source:
-        reading = Reading(source.format, args.complex, skip, reverse, args.invert)
+        reading = Reading(source.format, args.complex, skip, reverse, args.invert, args.hard, args.conjugate)
         return (_diagnose if args.diagnose else _decode)(source, reading, code, args)
 
 
@@ -65,12 +68,15 @@ def _decode(source: Source, reading: Reading, code: FixedCode, args: argparse.Na
         open_output(args.output) as output,
         progress_bar("decoding", source.count, args) as advance,
     ):
-        recovery = Recovery(Decoder(code, **decoder_options(args)), args.raw, args.either_sign, report)
+        decoder = Decoder(code, **decoder_options(args))
+        recovery = Recovery(decoder, args.raw, args.either_sign, report, args.find_boundary)
         for data in recovery.run(reading.values(_counted(source.pieces, advance))):
             output.write(data)
             output.flush()
 
     faults = recovery.faults(source.damage, spare_values=7 if source.format == "packed" else 0)
+    if args.skip and not recovery.frames:
+        faults.append(f"no frame is left after --skip {args.skip}")
     for line in faults if args.quiet else faults + [recovery.summary()]:
         print(line, file=sys.stderr)
     return 1 if faults else 0
@@ -95,11 +101,13 @@ def _diagnose(source: Source, reading: Reading, code: FixedCode, args: argparse.
     if not finding.mixups:
         print(
             f"No mix-up: {result} as it is."
-            + " The rest are lost to noise." * (finding.passed < finding.tried)
+            + " No guess saves the rest, so they are most likely noise." * (finding.passed < finding.tried)
         )
         return 0
     for mixup in finding.mixups:
         print(f"Found: {mixup.cause}.")
     cures = sorted((mixup.cure for mixup in finding.mixups), key=lambda cure: not cure.startswith("--"))
     print(f"With that undone, {result}. Decode again: {' '.join(cures)}")
+    if args.code and any(mixup.of_code for mixup in finding.mixups):
+        print(f"{args.code} is not the sender's code: get the sender's file, or use -n and -k, not --code.")
     return 0

@@ -12,7 +12,7 @@ from ..files import atomic_write, read_bytes
 from ..hardware import Hardware
 from .options import add_code_arguments, add_decoder_arguments, code_from, decoder_options
 from .packet_options import add_packet_size, frame_of
-from .paths import check_distinct, check_named
+from .paths import Input, Output
 
 DEFAULT_FILE = Path(__file__).with_name("demo.txt")
 DEFAULT_PACKET_SIZE = 256
@@ -21,8 +21,12 @@ TIMED_CALLS = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", metavar="FILE", help="what to send (default: a page of text)")
-    parser.add_argument("-o", "--output", metavar="FILE", help="write what arrived, errors included")
+    parser.add_argument(
+        "file", type=Input, nargs="?", metavar="FILE", help="what to send (default: a page of text)"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Output, metavar="FILE", help="write what arrived, errors included"
+    )
     parser.add_argument("--ebn0", type=float, default=3.5, metavar="DB", help="Eb/N0 (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=1, help="of the noise (default: %(default)s)")
     add_code_arguments(parser)
@@ -43,8 +47,6 @@ def run(args: argparse.Namespace) -> int:
     chip = {"processing_units": args.processing_units, "clock_mhz": args.clock_mhz}
     Hardware(frame, decoder.list_size, decoder.symbol_size, decoder.q, **chip)
     path = DEFAULT_FILE if args.file is None else args.file
-    check_named(args.output, "--output")
-    check_distinct(str(path), args.output)
     data = read_bytes(path, MAX_FILE, "the demo")
     if not data:
         raise ValueError(f"{path} is empty, so there is nothing to send")

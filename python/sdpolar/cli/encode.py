@@ -10,7 +10,6 @@ import numpy as np
 from ..code.arrays import Bits
 from ..recording.end_mark import Splitter
 from ..recording.sources import PIECE_BYTES, RAW_FORMATS, bytes_left, format_by_name, open_input
-from .paths import check_distinct
 from .streams import add_stream_arguments, frame_code, open_output, progress_bar
 
 FORMATS = ("bits", "packed", "float32", "int8", "complex64")
@@ -32,7 +31,6 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"cannot write {format}; name another file, or a --format of {', '.join(FORMATS)}")
     if args.output == "-" and sys.stdout.isatty():
         raise ValueError("coded bits are not for a terminal; use -o FILE, or a pipe")
-    check_distinct(args.input, args.output)
 
     splitter = Splitter(code.k, args.raw)
     with (

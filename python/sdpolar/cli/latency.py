@@ -9,14 +9,14 @@ import sys
 from collections.abc import Sequence
 from typing import IO, Any
 
-from ..figures import check_picture_path, save_figure
+from ..figures import save_figure
 from ..files import atomic_write
 from ..hardware import Hardware
 from ..hardware.explore import leanest, speed_up
 from ..hardware.published import published_area
 from .chip_options import add_chip_arguments, chips_from
 from .latency_tables import paper_tables, sweep_table
-from .paths import check_distinct
+from .paths import OutputOrDash, Picture
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,8 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="US",
         help="find the designs with the fewest parts within this many microseconds; M and P default to all",
     )
-    parser.add_argument("--csv", metavar="FILE", help="write every figure of each design; - for the screen")
-    parser.add_argument("--plot", metavar="FILE", help="draw latency and speed-up: .png, .svg or .pdf")
+    parser.add_argument(
+        "--csv", type=OutputOrDash, metavar="FILE", help="write every figure of each design; - for the screen"
+    )
+    parser.add_argument(
+        "--plot", type=Picture, metavar="FILE", help="draw latency and speed-up: .png, .svg or .pdf"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -38,9 +42,6 @@ def run(args: argparse.Namespace) -> int:
         _refuse_other_flags(args)
         print(paper_tables())
         return 0
-    check_distinct(args.csv, args.plot)
-    if args.plot:
-        check_picture_path(args.plot)
     if args.deadline is None:
         chips = shown = chips_from(args)
     elif 0 < args.deadline < math.inf:

@@ -2,6 +2,7 @@
 """The flags that choose a code and a decoder, the same in every subcommand."""
 
 import argparse
+import warnings
 from typing import Any
 
 from .. import nr
@@ -13,6 +14,7 @@ from ..code.polar import count_unfrozen
 from ..code.scalars import read_fraction
 from ..decoder import LIST_SIZES, PRECISIONS, SYMBOL_SIZES
 from ..packet import PacketCode
+from .paths import Input
 
 _READING_FLAGS = ("holds", "counted_from", "reversed_positions")
 _POLAR_FLAGS = ("n", "k", "crc", "construction", "frozen", *_READING_FLAGS, "systematic", "natural_order")
@@ -30,7 +32,7 @@ def add_polar_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
         "--construction", metavar="NAME", help="default, bhattacharyya:Z0, ga:ESN0_DB, pw or nr"
     )
     group.add_argument(
-        "--frozen", metavar="FILE", help="frozen positions, a mask or a ranking, from any tool"
+        "--frozen", type=Input, metavar="FILE", help="frozen positions, a mask or a ranking, from any tool"
     )
     group.add_argument("--holds", choices=HOLDS, help="what that file lists, if it is in doubt")
     group.add_argument("--counted-from", type=int, choices=(0, 1), help="its first position, if in doubt")
@@ -43,7 +45,7 @@ def add_polar_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
 def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the flags that `code_from` reads."""
     other = add_polar_arguments(parser).add_mutually_exclusive_group()
-    other.add_argument("--code", metavar="FILE", help="a code file from `sdpolar construct`")
+    other.add_argument("--code", type=Input, metavar="FILE", help="a code file from `sdpolar construct`")
     other.add_argument("--packet-rate", type=rate, metavar="R", help="packets of any length, at this rate")
     other.add_argument("--nr", metavar="CHANNEL", help="5G NR: pbch, pdcch:A,E[,RNTI] or uci:A,E")
 
@@ -72,6 +74,11 @@ def polar_code_from(args: argparse.Namespace) -> PolarCode:
         k = 480
         if construction is None and args.frozen is None:
             construction = Bhattacharyya(0.3)
+    elif args.k is None and crc and n // 2 <= crc.width:
+        warnings.warn(
+            f"n={n} is too short for the default k with {crc.width} CRC bits, so k is 1; give -k or --crc",
+            stacklevel=1,
+        )
     if args.frozen is not None:
         reading = {name: getattr(args, name) for name in _READING_FLAGS}
         frozen = read_frozen(args.frozen, n, count_unfrozen(as_length(n), k, crc), **reading)

@@ -4,15 +4,18 @@
 import argparse
 from pathlib import Path
 
-from ..figures import check_picture_path
 from ..sim import Results, plot
+from .paths import Input, Picture, check_files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("results", nargs="+", metavar="FILE", help="CSV or JSON from `sdpolar simulate`")
+    parser.add_argument(
+        "results", type=Input, nargs="+", metavar="FILE", help="CSV or JSON from `sdpolar simulate`"
+    )
     parser.add_argument(
         "-o",
         "--output",
+        type=Picture,
         metavar="PICTURE",
         help=".png, .svg or .pdf (default: the first FILE's name, as .png)",
     )
@@ -23,8 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     runs = [Results.load(path) for path in args.results]
-    output = args.output or Path(args.results[0]).with_suffix(".png")
-    check_picture_path(output, *args.results)
+    output = args.output or Picture(Path(args.results[0]).with_suffix(".png"))
+    check_files([output, *args.results])
     plot(runs, output, title=args.title, labels=args.label, ber=args.ber)
     print(f"wrote {output}")
     return 0

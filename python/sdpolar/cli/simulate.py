@@ -7,18 +7,19 @@ import hashlib
 import math
 import os
 import re
-import signal
 import sys
 from pathlib import Path
 from typing import Any
 
 from ..decoder import PRECISIONS
-from ..figures import check_picture_path
+from ..figures import PICTURE_FORMATS
+from ..packet import PacketCode
 from ..sim import plot, simulate
 from ..sim.channel import BITS_PER_SYMBOL, MEDIA
 from ..sim.results import AXES
 from ..sim.run import MAX_VALUES
 from .options import add_code_arguments, add_decoder_arguments, code_from, count, decoder_options
+from .paths import Output, Picture
 from .progress import ProgressDisplay
 
 _DEFAULT_EBN0 = [1.0, 1.5, 2.0, 2.5, 3.0]
@@ -68,9 +69,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--seed", type=int, default=0, help="(default: 0)")
     how.add_argument("--workers", type=int, metavar="N", help="threads (default: one for each core)")
     how.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    how.add_argument("-o", "--output", metavar="FILE", help=".csv or .json; an existing one is continued")
+    how.add_argument(
+        "-o", "--output", type=Output, metavar="FILE", help=".csv or .json; an existing one is continued"
+    )
     how.add_argument("--extend", action="store_true", help="continue FILE with more points, errors or frames")
-    how.add_argument("--plot", metavar="PICTURE", help="draw the curves into a .png, .svg or .pdf")
+    how.add_argument(
+        "--plot", type=Picture, metavar="PICTURE", help="draw the curves into a .png, .svg or .pdf"
+    )
     how.add_argument("--quiet", action="store_true", help="show no progress")
 
 
@@ -82,15 +87,16 @@ def run(args: argparse.Namespace) -> int:
     lists = {name: getattr(args, name) for name in AXES if getattr(args, name)}
     axes = {name: [value for values in given for value in values] for name, given in lists.items()}
     options |= axes or {"ebn0": _DEFAULT_EBN0}
-    if args.plot:
-        check_picture_path(args.plot, args.output)
+    if args.output and args.output.lower().rpartition(".")[2] in PICTURE_FORMATS:
+        raise ValueError(f"--output {args.output} would get the counts, as JSON; for a picture use --plot")
     if args.extend and not args.output:
         raise ValueError("--extend continues the file of --output, which is not given")
-    output = args.output or _checkpoint(repr((code, getattr(code, "fingerprint", ""), options)))
+    # A packet code's repr says all of it.
+    fingerprint = "" if isinstance(code, PacketCode) else code.fingerprint
+    output = args.output or _checkpoint(repr((code, fingerprint, options)))
     if output and os.path.isfile(output) and not args.quiet:
         print(f"found {output}", file=sys.stderr)
 
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with ProgressDisplay(args.quiet) as display:
             where = {"workers": args.workers, "scheduler": args.scheduler, "output": output}
@@ -99,9 +105,7 @@ def run(args: argparse.Namespace) -> int:
         if display.results:
             print(display.results)
         print("interrupted" + "; run the same command to continue" * bool(output), file=sys.stderr)
-        raise
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+        return 130
     print(results)
     if args.plot:
         plot(results, args.plot)

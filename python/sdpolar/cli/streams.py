@@ -12,13 +12,16 @@ from ..files import atomic_write
 from ..packet import PacketCode
 from .options import add_code_arguments, code_from
 from .packet_options import add_packet_size, frame_of
+from .paths import Input, OutputOrDash
 
 DEFAULT_PACKET_SIZE = 1500
 
 
 def add_stream_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", nargs="?", default="-", help="a file (default: standard input)")
-    parser.add_argument("-o", "--output", default="-", metavar="FILE", help="(default: standard output)")
+    parser.add_argument("input", type=Input, nargs="?", default="-", help="a file (default: standard input)")
+    parser.add_argument(
+        "-o", "--output", type=OutputOrDash, default="-", metavar="FILE", help="(default: standard output)"
+    )
     parser.add_argument(
         "--raw", action="store_true", help="plain frames as the blocks send them, with no end mark"
     )

@@ -8,10 +8,10 @@ import numpy as np
 from ..code import FixedCode
 from ..code.arrays import Bits
 from ..code.scalars import as_integer
-from ..figures import check_picture_path, save_figure
+from ..figures import save_figure
 from ..noise import noise_deviation
 from .chip_options import add_chip_arguments, chips_from
-from .paths import check_distinct, check_named
+from .paths import Output, Picture
 
 DEFAULT_PICTURE = "schedule.png"
 MAX_PANELS = 6
@@ -23,11 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
         "--output",
+        type=Picture,
         metavar="FILE",
         help=f"the picture: .png, .svg or .pdf (default: {DEFAULT_PICTURE}, or none with --vcd)",
     )
     parser.add_argument("--cycles", metavar="FIRST:END", help="the cycles to show unit by unit, or `all`")
-    parser.add_argument("--vcd", metavar="FILE", help="write stimulus, signals and expected outputs")
+    parser.add_argument(
+        "--vcd", type=Output, metavar="FILE", help="write stimulus, signals and expected outputs"
+    )
     parser.add_argument(
         "--ebn0", type=float, default=2.5, metavar="DB", help="the frame's Eb/N0 (default: 2.5)"
     )
@@ -35,16 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_named(args.vcd, "--vcd")
-    check_distinct(args.output, args.vcd)
-    if args.output:
-        check_picture_path(args.output)
     chips = chips_from(args)
     if len(chips) > MAX_PANELS:
         raise ValueError(f"the flags name {len(chips)} designs, and a picture has room for {MAX_PANELS}")
     if args.vcd and len(chips) > 1:
         raise ValueError(f"a VCD holds one design, but the flags name {len(chips)}")
-    window = _window(args.cycles, max(chip.cycles for chip in chips))
+    window = _window(args.cycles, [chip.cycles for chip in chips])
     payload, soft = _noisy_frame(chips[0].code, args.ebn0, args.seed)
     runs = [chip.simulate(soft) for chip in chips]
     for chip, result in zip(chips, runs, strict=True):
@@ -66,14 +65,17 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _window(text: str | None, cycles: int) -> tuple[int, int] | None:
+def _window(text: str | None, cycles: list[int]) -> tuple[int, int] | None:
     if text is None:
         return None
     try:
         first, end = (":" if text == "all" else text).split(":")
-        return int(first or 0), int(end or cycles)
+        start, stop = int(first or 0), int(end or max(cycles))
     except ValueError:
         raise ValueError(f"--cycles {text} is not FIRST:END, such as 100:160, or `all`") from None
+    if not 0 <= start < min(stop, *cycles):
+        raise ValueError(f"--cycles {text} are not in the frame, which has cycles 0:{min(cycles)}")
+    return start, stop
 
 
 def _noisy_frame(code: FixedCode, ebn0: float, seed: int) -> tuple[Bits, np.ndarray]:

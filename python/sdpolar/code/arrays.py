@@ -7,6 +7,10 @@ from numpy.typing import ArrayLike, NDArray
 Bits = NDArray[np.uint8]
 Soft = NDArray[np.float32]
 
+HARD_BITS = (
+    "the soft values are all 0 or 1, which looks like hard bits; 0 is an erasure here, so pass 2.0 * bits - 1"
+)
+
 _FLOAT32 = np.dtype(np.float32)
 
 
@@ -35,6 +39,8 @@ def as_messages(bits: ArrayLike) -> Bits:
 
 def as_soft(soft: ArrayLike, length: int) -> Soft:
     """Contiguous, aligned float32 frames of `length` soft values."""
+    if type(soft) is not np.ndarray and isinstance(soft, np.ma.MaskedArray):
+        soft = soft.filled(0)  # what is masked is unknown
     array = _frames(soft, length, "soft values")
     if array.dtype != _FLOAT32:
         if array.dtype.kind in "bu":

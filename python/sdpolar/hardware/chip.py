@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A chip for a code."""
 
+import dataclasses
+
 from numpy.typing import ArrayLike
 
 from ..code.arrays import Soft, as_soft
 from ..code.fixed import FixedCode, count_frozen_symbols
 from ..code.scalars import as_real
+from ..settled import Settled
 from . import quantiser, timing
 from .components import Components, count_components
 from .design import Design
@@ -15,7 +18,7 @@ from .simulator import Run, simulate
 MAX_SIMULATED_CYCLES = 1 << 21
 
 
-class Hardware:
+class Hardware(Settled):
     """The paper's symbol-decision list decoder, built for one code.
 
     A code of several segments is decoded one segment after another.
@@ -32,6 +35,8 @@ class Hardware:
         extra_adders: where 4P adders cannot do the early S-COMBS stages in the paper's T_S, add the
             adders that are missing. False takes more cycles instead. The paper's designs need neither.
     """
+
+    _settled = ("code", *(field.name for field in dataclasses.fields(Design)))
 
     def __init__(
         self,

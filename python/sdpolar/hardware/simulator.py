@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A frame through the front end and the chip."""
 
-import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..code.arrays import Bits, Soft, as_soft
 from ..code.fixed import FixedCode
-from ..reference.frames import enough_heard, segments_of
+from ..reference.frames import enough_heard, segments_of, warn_of_hard_bits
 from .control import Machine
 from .design import Design
 from .quantiser import channel_pairs, quantise
@@ -44,10 +43,7 @@ class Run:
 def simulate(code: FixedCode, design: Design, clock_mhz: float, soft: ArrayLike) -> Run:
     layout = code.segment.layout
     segments = segments_of(code, soft)
-    if np.array_equal(np.unique(segments), [0, 1]):
-        warnings.warn(
-            "the soft values look like hard bits; 0 is an erasure, so pass 2.0 * bits - 1", stacklevel=3
-        )
+    warn_of_hard_bits(segments, stacklevel=4)
     heard = all(enough_heard(layout, values) for values in segments)
     quantised = quantise(code, as_soft(soft, code.coded_length), design.channel_bits)
     codewords, ticks = [], 0

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`PacketCode`: a code for each size of packet."""
 
+import hashlib
 from functools import lru_cache
 from typing import Any
 
@@ -47,6 +48,11 @@ class PacketCode:
         #: The coded bits of the longest packet.
         self.max_coded_length = self.coded_length_for(MAX_PAYLOAD)
 
+    @property
+    def fingerprint(self) -> str:
+        """Sixteen hex digits that differ between packet codes whose bits on the air differ."""
+        return hashlib.sha256(f"packets {self.fraction} {self.interleave}".encode()).hexdigest()[:16]
+
     def coded_length_for(self, size: int) -> int:
         """The bits on the air for a payload of `size` bytes: a multiple of 8."""
         return sizes_for(_as_size(size), self.fraction).coded_bits
@@ -84,7 +90,7 @@ class PacketCode:
 
     def decode(self, soft: ArrayLike, list_size: int = 8, **options: Any) -> PacketResult:
         """Decodes a packet, or a batch of one size. Positive means 1; `options` are those of `Decoder`."""
-        values = np.asarray(soft)
+        values = np.asanyarray(soft)
         if values.ndim == 0:
             raise TypeError(f"soft must be an array of soft values, not {type(soft).__name__}")
         result = self.decoder_for(values.shape[-1], list_size=list_size, **options).decode(values)

@@ -3,6 +3,7 @@
 
 import itertools
 import math
+import warnings
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from ..code import FixedCode
 from ..code.arrays import Soft
 from ..decoder import Decoder
 from .mixups import WRONG_SIGN, Mixup, code_mixups, format_mixups, order_mixups
+from .slips import Follower, can_follow
 from .soft import Reading
 from .sources import RAW_FORMATS, Source
 
@@ -46,20 +48,24 @@ class Diagnosis:
         self._sample = _first_items(source)
         self._readings = [
             (first + second, ordered)
-            for first, formatted in format_mixups(reading, self._sample.dtype)
+            for first, formatted in format_mixups(reading, self._sample)
             for second, ordered in order_mixups(formatted)
         ]
         self._decoders = [(mixups, Decoder(guess, **options)) for mixups, guess in code_mixups(code)]
         self._length = code.coded_length
         self._search_left = _SEARCH_VALUES
         self._had_frame = False
+        #: For the mix-ups of each finding, the values and the decoder that they stand for.
+        self._found_with: dict[tuple[Mixup, ...], tuple[Soft, Decoder]] = {}
 
     def run(self) -> Finding | None:
         """The guess that decodes the most frames; among equals, the one that changes least."""
-        findings = self._aligned()
-        if not self._had_frame:
-            raise ValueError(f"the input is shorter than one frame of {self._length} soft values")
-        findings = findings or list(itertools.islice(self._shifted(), 1))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # a wrong guess may look like hard bits
+            findings = self._aligned()
+            if not self._had_frame:
+                raise ValueError(f"the input is shorter than one frame of {self._length} soft values")
+            findings = findings or list(itertools.islice(self._shifted(), 1))
         if not findings:
             return None
         best = max(findings, key=lambda finding: (finding.passed / finding.tried, -len(finding.mixups)))
@@ -69,7 +75,19 @@ class Diagnosis:
                 common = [mixup for mixup in best.mixups if mixup in other.mixups]
                 both = Mixup("the sign changes from frame to frame", "--either-sign")
                 return Finding([*common, both], min(best.passed + other.passed, best.tried), best.tried)
-        return best
+        return self._with_slips(best)
+
+    def _with_slips(self, finding: Finding) -> Finding:
+        """The finding, or a better one in which the frame boundary moves."""
+        soft, decoder = self._found_with[tuple(finding.mixups)]
+        if finding.passed == finding.tried or not can_follow(decoder):
+            return finding
+        follower = Follower(decoder, decoder.decode)
+        passed = np.concatenate([passed for _, passed in follower.batches([soft])])
+        if not follower.finder.moves:
+            return finding
+        slips = Mixup("the frame boundary slips: soft values are lost or added", "--find-boundary")
+        return Finding([*finding.mixups, slips], np.count_nonzero(passed), len(passed))
 
     def _aligned(self) -> list[Finding]:
         findings = []
@@ -134,7 +152,10 @@ class Diagnosis:
         # A misread file is more regular than noise, and passes a short CRC a few times as often.
         luck = min(8 * sum(decoder.list_sizes) / 2**code.segment.crc_width, 1) ** code.segment_count
         chance = math.comb(tried, distinct) * luck**distinct * (self.guesses + 1000 * bool(mixups))
-        return [Finding(mixups, len(passed), tried)] if chance < _DOUBT else []
+        if chance >= _DOUBT:
+            return []
+        self._found_with[tuple(mixups)] = soft, decoder
+        return [Finding(mixups, len(passed), tried)]
 
     def _soft(self, reading: Reading) -> Soft:
         items = self._sample

@@ -34,8 +34,9 @@ class Joiner:
         #: Whether the mark has come, and whether its checksum was that of the bytes.
         self.ended = False
         self.intact = False
-        #: The length stated by the last mark that came in the wrong place.
+        #: The length stated by the last mark that came in the wrong place, and how many frames late it was.
         self.stray_size: int | None = None
+        self.stray_frames = 0
         self._checksum = 0
         self._held = np.zeros(0, np.uint8)
 
@@ -44,8 +45,8 @@ class Joiner:
         bits = np.concatenate([self._held, frames.ravel()])
         for end, size, checksum in [] if self.raw else self._marks(bits):
             position = 8 * self.size + end
-            if position != 8 * size + _padding(size, self.k) + _MARK_BITS:
-                self.stray_size = size
+            if late := position - (8 * size + _padding(size, self.k) + _MARK_BITS):
+                self.stray_size, self.stray_frames = size, late // self.k
                 continue
             data = self._give(bits, size - self.size)
             self.frames = position // self.k

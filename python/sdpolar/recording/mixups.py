@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The usual mix-ups between a sender and `sdpolar decode`. Each list starts with no mix-up at all."""
+"""The usual mix-ups between a sender and `sdpolar decode`. Each list includes no mix-up at all."""
 
 import itertools
 from collections.abc import Iterator
@@ -20,6 +20,12 @@ _GROUPS = {
     4: "each four values are in reverse order, as when 16-QAM gives the low bit first",
     8: "each eight values are in reverse order, as when bytes go out LSB first",
 }
+_COMPLEX = {
+    "real": "only the real parts carry bits",
+    "imag": "only the imaginary parts carry bits",
+    "iq": "both I and Q carry bits",
+}
+_MIRRORED = "every second value has the wrong sign, as when QPSK locks 90 degrees off or is mirrored"
 _CONSTRUCTIONS = ("default", "bhattacharyya:0.3", "bhattacharyya:0.5", "pw", "nr")
 _CRCS = ("crc32c", "crc32", "crc24c", "crc16")
 _RATES = ("1/8", "1/4", "1/3", "1/2", "2/3", "3/4", "5/6", "7/8", "9/10")
@@ -28,27 +34,36 @@ _RATES = ("1/8", "1/4", "1/3", "1/2", "2/3", "3/4", "5/6", "7/8", "9/10")
 class Mixup(NamedTuple):
     cause: str
     cure: str
+    #: Whether the cure is a change to the code.
+    of_code: bool = False
 
 
-def format_mixups(reading: Reading, dtype: np.dtype) -> Iterator[tuple[list[Mixup], Reading]]:
-    """Other types for the items of a file without a header, and both uses of complex samples."""
+def format_mixups(reading: Reading, sample: np.ndarray) -> Iterator[tuple[list[Mixup], Reading]]:
+    """Other types for the items of a file without a header, and each use of complex samples."""
+    if sample.dtype.kind in "if" and not reading.hard and np.isin(sample, (0, 1)).all():
+        yield [Mixup("the values are hard bits, 0 and 1", "--hard")], replace(reading, hard=True)
     others = [name for name in RAW_FORMATS if name != reading.format] if reading.format in RAW_FORMATS else []
     for name in (reading.format, *others):
         mixups = [Mixup(f"the file holds {name}", f"--format {name}")] * (name != reading.format)
-        if np.dtype(RAW_FORMATS.get(name, dtype)).kind != "c":
+        if np.dtype(RAW_FORMATS.get(name, sample.dtype)).kind != "c":
             yield mixups, replace(reading, format=name)
             continue
-        for use, cause in (("real", "only the real parts carry bits"), ("iq", "both I and Q carry bits")):
+        for use, cause in _COMPLEX.items():
             more = [Mixup(cause, f"--complex {use}")] * (use != reading.complex)
             yield mixups + more, replace(reading, format=name, complex=use)
 
 
 def order_mixups(reading: Reading) -> Iterator[tuple[list[Mixup], Reading]]:
-    """Both signs, and each order of the bits in a symbol or a byte."""
+    """Both signs, each order of the bits in a symbol or a byte, and each turn or mirror image of QPSK."""
     sign = Mixup(WRONG_SIGN, _toggle("--invert", not reading.invert))
     for group, flip in itertools.product(dict.fromkeys([reading.reverse, *_GROUPS]), (False, True)):
         mixups = [] if group == reading.reverse else [Mixup(_GROUPS[group], f"--reverse {group}")]
-        yield mixups + [sign] * flip, replace(reading, reverse=group, invert=reading.invert != flip)
+        mixups += [sign] * flip
+        changed = replace(reading, reverse=group, invert=reading.invert != flip)
+        yield mixups, changed
+        if group <= 2:
+            mirror = Mixup(_MIRRORED, _toggle("--conjugate", not reading.conjugate))
+            yield [*mixups, mirror], replace(changed, conjugate=not reading.conjugate)
 
 
 def code_mixups(code: FixedCode) -> list[tuple[list[Mixup], FixedCode]]:
@@ -58,7 +73,7 @@ def code_mixups(code: FixedCode) -> list[tuple[list[Mixup], FixedCode]]:
         _polar(code) if isinstance(code, PolarCode) else _packet(code) if isinstance(code, Packet) else ()
     )
     for mixups, other in others:
-        found.setdefault(other, mixups)
+        found.setdefault(other, [mixup._replace(of_code=True) for mixup in mixups])
     return [(mixups, other) for other, mixups in found.items()]
 
 
@@ -67,15 +82,17 @@ def _polar(code: PolarCode) -> Iterator[tuple[list[Mixup], FixedCode]]:
     order = Mixup(f"the codewords are {'not ' * natural}bit-reversed", _toggle("--natural-order", natural))
     form = Mixup(f"the code is {'not ' * code.systematic}systematic", _toggle("--systematic", systematic))
     same = {"frozen": code.frozen, "frozen_values": code.frozen_values}
-    guesses: list[tuple[list[Mixup], dict]] = [
-        ([order], {**same, "bit_reversed": not natural}),
-        ([form], {**same, "systematic": systematic}),
-        ([order, form], {**same, "bit_reversed": not natural, "systematic": systematic}),
+    forms: list[tuple[list[Mixup], dict]] = [
+        ([order], {"bit_reversed": not natural}),
+        ([form], {"systematic": systematic}),
+        ([order, form], {"bit_reversed": not natural, "systematic": systematic}),
     ]
+    guesses = [(mixups, same | changes) for mixups, changes in forms]
     for name in _CONSTRUCTIONS:
-        guesses.append(
-            ([Mixup("the frozen set is another", f"--construction {name}")], {"construction": name})
-        )
+        other = Mixup("the frozen set is another", f"--construction {name}")
+        guesses.append(([other], {"construction": name}))
+        if name == "default":  # what GRC uses, where the commands use the paper's
+            guesses += [([*mixups, other], {"construction": name} | changes) for mixups, changes in forms]
     for name in _CRCS:
         crc = Crc.named(name)
         frozen = same if crc.width == code.crc_width else {"construction": code.construction}

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Decodes a stream of soft values to a file's bytes, and keeps account of what was lost."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from typing import IO
 
@@ -11,13 +12,21 @@ from ..decoder import Decoder, Result
 from ..polarity import check_either_sign, decode_either_sign
 from .end_mark import Joiner
 from .losses import Losses
+from .slips import Batch, Follower
 from .soft import cut
 
 
 class Recovery:
     """A failed frame becomes zeros, so every other byte keeps its place in the file."""
 
-    def __init__(self, decoder: Decoder, raw: bool, either_sign: bool, report: IO[str] | None) -> None:
+    def __init__(
+        self,
+        decoder: Decoder,
+        raw: bool,
+        either_sign: bool,
+        report: IO[str] | None,
+        find_boundary: bool = False,
+    ) -> None:
         self._code = decoder.code
         if either_sign:
             check_either_sign(self._code)
@@ -26,18 +35,20 @@ class Recovery:
         self._joiner = Joiner(self._code.k, raw)
         self._losses = Losses(self._code.k, report)
         self._left_over = 0
-        self._unread = False
+        self._unread = self._hard_bits = False
+        self._follower = Follower(decoder, self._decode, either_sign) if find_boundary else None
+
+    @property
+    def frames(self) -> int:
+        return self._joiner.frames
 
     def run(self, values: Iterable[Soft]) -> Iterator[bytes]:
         """The file's bytes. It stops reading at the end mark, so a live stream need never end."""
         joiner = self._joiner
-        for frames in cut(values, self._code.coded_length):
-            if frames.ndim == 1:
-                frames = self._completed(frames)
-            result = self._decode(frames)
-            passed, first = result.crc_ok, joiner.frames
-            result.bits[~passed] = 0
-            data = joiner.push(result.bits)
+        for bits, passed in self._batches(values):
+            first = joiner.frames
+            bits[~passed] = 0
+            data = joiner.push(bits)
             self._losses.add(first + np.flatnonzero(~passed[: joiner.frames - first]))
             yield data
             if joiner.ended:
@@ -45,10 +56,22 @@ class Recovery:
                 return
         yield joiner.finish()
 
+    def _batches(self, values: Iterable[Soft]) -> Iterator[Batch]:
+        if self._follower:
+            yield from self._follower.batches(values)
+            self._left_over = self._follower.finder.unfinished
+            return
+        for frames in cut(values, self._code.coded_length):
+            result = self._decode(self._completed(frames) if frames.ndim == 1 else frames)
+            yield result.bits, result.crc_ok
+
     def _decode(self, frames: Soft) -> Result:
-        return (
-            decode_either_sign(self._decoder, frames) if self._either_sign else self._decoder.decode(frames)
-        )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # `faults` names the flag that cures hard bits
+            decoder = self._decoder
+            result = decode_either_sign(decoder, frames) if self._either_sign else decoder.decode(frames)
+        self._hard_bits |= bool(result.status["hard_input"].any())
+        return result
 
     def _completed(self, rest: Soft) -> Soft:
         """The cut-off last frame with erasures for its end, if the CRC then passes; else no frame."""
@@ -79,16 +102,20 @@ class Recovery:
                 f"the last {self._left_over} soft values are not a whole frame of {self._code.coded_length}"
             )
         if joiner.stray_size is not None:
+            surplus = joiner.stray_frames * self._code.coded_length
+            cause = f"if the recording starts before the file, --skip {surplus} more soft values"
             lines.append(
                 f"the end mark of a file of {joiner.stray_size} bytes came in the wrong place: "
-                "frames are missing, or others come before the file (see --skip)"
+                + (cause if surplus > 0 else "frames are missing")
             )
         elif not joiner.raw:
             lines.append(
                 "no end mark came, so the end of the file is lost or has padding after it; "
                 "for frames that are not from `sdpolar encode`, use --raw"
             )
-        if failed and failed >= 0.9 * joiner.frames:
+        if self._hard_bits:
+            lines.append("the values are all 0 or 1, and 0 is an erasure; for hard bits use --hard")
+        elif failed and failed >= 0.9 * joiner.frames:
             lines.append("nearly every frame failed; --diagnose tries the usual mix-ups")
         return lines
 
@@ -97,4 +124,6 @@ class Recovery:
         line = (
             f"decoded {joiner.size} bytes from {joiner.frames} frames, of which {self._losses.count} failed"
         )
+        if self._follower:
+            line += f"; the frame boundary moved {self._follower.finder.moves} times"
         return line + "; more frames follow the end mark, and --raw decodes them all" * self._unread

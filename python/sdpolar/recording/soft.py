@@ -11,21 +11,29 @@ from ..code.arrays import Soft
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read a recording's numbers. The steps apply in the order of the fields."""
+    """How to read a recording's numbers."""
 
     format: str
-    #: Of complex samples: "real" takes one soft value from each, and "iq" two.
+    #: Of complex samples: "real" and "imag" take one soft value from each, and "iq" two.
     complex: str | None = None
     skip: int = 0
     #: Each group of this many values is in reverse order.
     reverse: int = 1
     invert: bool = False
+    #: Signed numbers are the hard bits 0 and 1.
+    hard: bool = False
+    #: Every second value, counted from the start of the recording, has the opposite sign.
+    conjugate: bool = False
 
     def values(self, pieces: Iterable[np.ndarray]) -> Iterator[Soft]:
         """The soft values, in pieces of any length."""
-        skip, pending = self.skip, np.zeros(0, np.float32)
+        skip, seen, pending = self.skip, 0, np.zeros(0, np.float32)
         for piece in pieces:
             soft = self._signed(piece)
+            if self.conjugate:
+                soft = soft.copy()
+                soft[1 - seen % 2 :: 2] *= -1
+            seen += len(soft)
             soft, skip = soft[skip:], max(skip - len(soft), 0)
             if self.reverse > 1:
                 soft = np.concatenate([pending, soft])
@@ -40,8 +48,8 @@ class Reading:
                 raise ValueError(
                     "the samples are complex; pass --complex real for BPSK, or --complex iq for QPSK"
                 )
-            both = self.complex == "iq"
-            numbers = np.stack([numbers.real, numbers.imag], axis=-1).ravel() if both else numbers.real
+            parts = {"real": [numbers.real], "imag": [numbers.imag], "iq": [numbers.real, numbers.imag]}
+            numbers = np.stack(parts[self.complex], axis=-1).ravel()
         elif self.format == "uint8":
             return numbers.astype(np.float32) - 128
         elif numbers.dtype.kind in "bu":
@@ -53,7 +61,8 @@ class Reading:
                 )
             return 2 * bits.astype(np.float32) - 1
         with np.errstate(over="ignore", invalid="ignore"):
-            return numbers.astype(np.float32, copy=False)
+            soft = numbers.astype(np.float32, copy=False)
+            return 2 * soft - 1 if self.hard else soft
 
 
 def cut(values: Iterable[Soft], length: int) -> Iterator[Soft]:

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """CA-SCL on a frame of any code: from soft values on the air to the payload."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..code.arrays import Bits, Soft, as_soft
+from ..code.arrays import HARD_BITS, Bits, Soft, as_soft
 from ..code.fixed import FixedCode, Layout
 from ..code.polar import bit_reversal
 from .messages import MAX_LOG, Domain, transform
@@ -41,7 +42,10 @@ def decode(
     Positive soft values mean 1, zero and NaN are erasures, and infinity is a certain bit. A list
     size of 1 is SC, and a code without a CRC gives plain SCL. The options are those of `scl`.
     """
+    if not isinstance(domain, Domain):
+        raise TypeError(f"domain must be reference.MAX_LOG or reference.PROBABILITY, not {domain!r}")
     segments = segments_of(code, soft)
+    warn_of_hard_bits(segments, stacklevel=3)
     layout = code.segment.layout
     frozen = np.isin(np.arange(layout.n), code.segment.frozen)
     parts = []
@@ -77,6 +81,11 @@ def segments_of(code: FixedCode, soft: ArrayLike) -> Soft:
         raise ValueError(f"this takes one frame, of shape ({code.coded_length},), not shape {values.shape}")
     values = np.where(np.isnan(values), np.float32(0), values)
     return code.split_soft(values).reshape(code.segment_count, -1)
+
+
+def warn_of_hard_bits(soft: Soft, stacklevel: int) -> None:
+    if np.array_equal(np.unique(soft), [0, 1]):
+        warnings.warn(HARD_BITS, stacklevel=stacklevel)
 
 
 def channel_log_likelihoods(layout: Layout, soft: Soft) -> np.ndarray:

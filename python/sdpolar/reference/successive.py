@@ -15,10 +15,8 @@ from ..code.fixed import Positions
 from ..code.scalars import as_choice, as_integer
 from .messages import MAX_LOG, Domain, Precomputed, f_nodes, g_nodes, partial_sums, transform
 from .pruning import prune_in_two_stages
-from .symbols import recursive_combination, symbol_bits
+from .symbols import SYMBOL_SIZES, recursive_combination, symbol_bits
 
-#: A symbol has 2^M messages, which bounds M.
-SYMBOL_SIZES = (1, 2, 4, 8, 16)
 MAX_LIST_SIZE = 1024
 
 Combination = Callable[[np.ndarray, Domain], np.ndarray]

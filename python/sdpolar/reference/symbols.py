@@ -13,6 +13,9 @@ import numpy as np
 from ..code.arrays import Bits
 from .messages import MAX_LOG, Domain, transform
 
+#: A symbol has 2^M messages, which bounds M.
+SYMBOL_SIZES = (1, 2, 4, 8, 16)
+
 
 @dataclass
 class Additions:
@@ -33,6 +36,7 @@ def recursive_combination(
     stage: np.ndarray, domain: Domain = MAX_LOG, additions: Additions | None = None
 ) -> np.ndarray:
     """Proposition 1, the S-COMBS stages: W(u) = W_upper(u_odd ^ u_even) W_lower(u_even)."""
+    _check_size(stage)
     size = 1
     while stage.shape[1] > 1:
         size *= 2
@@ -45,11 +49,17 @@ def direct_mapping(
     stage: np.ndarray, domain: Domain = MAX_LOG, additions: Additions | None = None
 ) -> np.ndarray:
     """Equation (7): W(u) is the product over j of W_j(w_j), where w = u B_M F^m."""
+    _check_size(stage)
     words = transform(symbol_bits(stage.shape[1]))
     product = stage[:, 0, words[:, 0]]
     for j in range(1, stage.shape[1]):
         product = _times(product, stage[:, j, words[:, j]], domain, additions)
     return product
+
+
+def _check_size(stage: np.ndarray) -> None:
+    if np.ndim(stage) != 3 or np.shape(stage)[1] not in SYMBOL_SIZES or np.shape(stage)[2] != 2:
+        raise ValueError(f"a stage has shape (paths, M, 2) with M in {SYMBOL_SIZES}, not {np.shape(stage)}")
 
 
 @cache

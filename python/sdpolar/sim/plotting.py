@@ -3,7 +3,7 @@
 
 import itertools
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,9 @@ def plot(
     A point with no errors is an arrow down from its upper bound. `labels` has one entry for each curve.
     `ber` adds the bit error rates, dashed.
     """
-    runs = [results] if isinstance(results, Results) else list(results)
+    runs = list(results) if isinstance(results, Iterable) else [results]
+    if not all(isinstance(run, Results) for run in runs):
+        raise TypeError("results must be one or more Results; Results.load reads them from a file")
     curves = [(run, index) for run in runs for index in range(len(run.settings.decoders))]
     if not any(run.curve(index) for run, index in curves):
         raise ValueError("there is nothing to plot: no frame was simulated")
@@ -127,6 +129,6 @@ def _descriptions(curves: list[tuple[Results, int]]) -> tuple[str, list[str]]:
 
 
 def _literal(text: str) -> str:
-    """Wrapped, and safe from being read as Matplotlib's mathematics."""
+    """Wrapped, and safe from being read as Matplotlib's mathematics, or as a label to leave out."""
     lines = (textwrap.fill(line[:300], 86) for line in text.split("\n")[:4])
-    return "\n".join(lines).replace("$", r"\$")
+    return " " * text.startswith("_") + "\n".join(lines).replace("$", r"\$")

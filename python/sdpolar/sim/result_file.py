@@ -24,7 +24,8 @@ Record = dict[str, Any]
 def write_results(path: FilePath, results: Results) -> None:
     stamp = {"format": FORMAT, "version": VERSION, "sdpolar": release()}
     settings = asdict(results.settings)
-    rows = [_point_record(results, point) for point in results.points]
+    endings = results.endings()
+    rows = [_point_record(point, endings[point.value]) for point in results.points]
     with atomic_write(path) as file:
         if not os.fspath(path).lower().endswith(".csv"):
             points = ",\n".join(f"    {json.dumps(row)}" for row in rows)
@@ -54,7 +55,7 @@ def read_results(path: FilePath) -> Results:
         raise ValueError(f"cannot read {path}: {error!s:.300}") from None
 
 
-def _point_record(results: Results, point: Point) -> Record:
+def _point_record(point: Point, ended_by: str | None) -> Record:
     low, high = point.interval
     return {
         "value": point.value,
@@ -70,7 +71,7 @@ def _point_record(results: Results, point: Point) -> Record:
         "decode_seconds": round(point.decode_seconds, 9),
         "seconds": point.seconds,
         "frames_per_second": round(point.frames_per_second, 1),
-        "ended_by": results.stopped_by(point.value),
+        "ended_by": ended_by,
     }
 
 

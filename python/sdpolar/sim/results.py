@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from ..code.scalars import as_real
 from ..files import FilePath
 from .channel import Channel
 
@@ -115,7 +116,17 @@ class Results:
 
     def stopped_by(self, value: float) -> str | None:
         """What ended a value's run: "errors", "frames" or "time". `None` if it is unfinished."""
-        limits, points = self.settings, self.at(value)
+        return self._ending(self.at(value))
+
+    def endings(self) -> dict[float, str | None]:
+        """`stopped_by` for every value."""
+        groups: dict[float, list[Point]] = {}
+        for point in self.points:
+            groups.setdefault(point.value, []).append(point)
+        return {value: self._ending(points) for value, points in groups.items()}
+
+    def _ending(self, points: list[Point]) -> str | None:
+        limits = self.settings
         if min(point.frame_errors for point in points) >= limits.errors:
             return "errors"
         if limits.max_frames is not None and points[0].frames >= limits.max_frames:
@@ -126,6 +137,8 @@ class Results:
 
     def value_at(self, fer: float, decoder: int = 0) -> float | None:
         """Where a curve crosses `fer`, interpolated on a log scale; `None` if it does not."""
+        if not 0 < as_real(fer, "fer") <= 1:
+            raise ValueError(f"fer={fer} is no error rate; use 0 < fer <= 1")
         known = [(p.value, math.log(p.fer / fer)) for p in self.curve(decoder) if p.fer]
         for (x0, y0), (x1, y1) in itertools.pairwise(known):
             if y0 * y1 <= 0 and y0 != y1:

@@ -90,7 +90,7 @@ def simulate(
         interleave=link.interleave,
         axis=axis,
         values=values,
-        errors=as_integer(errors, "errors", 1, MAX_FRAMES),
+        errors=_as_count(errors, "errors"),
         max_frames=None if max_frames is None else _as_count(max_frames, "max_frames"),
         max_seconds=None if max_seconds is None else float(max_seconds),
         seed=as_integer(seed, "seed", 0, 2**64 - 1),
@@ -132,8 +132,10 @@ class _Saver:
 
     def _save(self) -> None:
         if self._output is not None:
+            start = time.monotonic()
             self._results.save(self._output)
-            self._due = time.monotonic() + SAVE_SECONDS
+            # Saving a very large sweep must leave most of the time to it.
+            self._due = start + max(SAVE_SECONDS, 4 * (time.monotonic() - start))
 
 
 def _starting_point(settings: Settings, output: FilePath | None, extend: bool, link: Link) -> Results:
@@ -152,7 +154,7 @@ def _starting_point(settings: Settings, output: FilePath | None, extend: bool, l
         known = {(point.value, point.decoder): point for point in saved.points}
     fresh = [Point(value, name, settings.k) for value in settings.values for name in settings.decoders]
     results = Results(settings, [known.get((point.value, point.decoder), point) for point in fresh])
-    for value in settings.values:
+    for value in {value for value, _ in known}:
         if not results.stopped_by(value):
             drop_short_batch(results, value, link)
     return results

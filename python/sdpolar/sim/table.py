@@ -28,8 +28,9 @@ def results_table(results: Results) -> str:
     header = [AXES[settings.axis], "frames", "errors", "FER", "95% interval", "BER", "undetected"]
     header += ["decode us", "frames/s", "ended by"]
     parts = [f"{settings.code}\n{channel_text(settings)}, seed {settings.seed}"]
+    endings = results.endings()
     for index, decoder in enumerate(settings.decoders):
-        rows = [_row(point, results.stopped_by(point.value)) for point in results.curve(index)]
+        rows = [_row(point, endings[point.value]) for point in results.curve(index)]
         parts.append(f"{decoder}\n{aligned([header, *rows])}")
     return "\n\n".join(parts)
 

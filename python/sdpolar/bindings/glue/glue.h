@@ -22,8 +22,7 @@ inline block_detail_sptr running(const block& block) {
 }
 
 /// The tags on the next `count` items of the block's first input, in order. They stay in GNU
-/// Radio's buffer until those items are consumed; copying them would cost a quarter of the
-/// decoding.
+/// Radio's buffer until those items are consumed; a copy would add a quarter to the time.
 inline std::vector<const tag_t*> next_tags(block& block, size_t count) {
     const auto input = running(block)->input(0);
     const uint64_t start = input->nitems_read();

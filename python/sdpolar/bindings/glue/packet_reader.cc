@@ -40,8 +40,7 @@ public:
     }
 
     /// Scans the block's next `count` input items, and stops once `max_packets` are complete. If
-    /// there is `more` input behind them it also stops before a packet that would not end among
-    /// them.
+    /// there is `more` input behind them it also stops before a packet that would outrun them.
     ///
     /// Returns the number of items scanned; the input offset and the length of each packet that
     /// ends among them, as int64 arrays; and whether they may have other tags than lengths.

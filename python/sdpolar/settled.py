@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Makes an assignment fail where it could only be ignored."""
+
+from typing import ClassVar
+
+
+class Settled:
+    """An object built for the attributes that `_settled` names. Each can be set once."""
+
+    _settled: ClassVar[tuple[str, ...]] = ()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in self._settled and getattr(self, name, value) != value:
+            raise AttributeError(f"{name} cannot change; make another {type(self).__name__}")
+        super().__setattr__(name, value)
