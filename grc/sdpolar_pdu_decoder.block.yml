@@ -101,6 +101,7 @@ documentation: |-
     Accept Either Sign: resolves a BPSK receiver's 180 degree ambiguity, for the price of one CRC bit.
     Adaptive: tries shorter lists first, and stops at one that passes the CRC.
 
+    A Tagged Stream to PDU before this block stops at a packet of over 16,383 soft values, unless the block before that has a larger Minoutbuf.
     Connect status to the message input of an SD Polar Latency Sidecar.
     A Function Probe can read frame_count, failure_count, frame_error_rate and fault_count.
 
