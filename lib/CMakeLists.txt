@@ -26,6 +26,7 @@ add_library(sdpolar_core STATIC
     decoder.cc
     dispatch.cc
     encoder.cc
+    misfit.cc
     payload_map.cc
     precision.cc
     readout.cc

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "batch.h"
 
-#include "precision.h"
-
 #include <cstring>
 #include <utility>
 
@@ -46,14 +44,9 @@ void frame_queues::finish() {
             run(i);
 }
 
-bool frame_queues::needs_exact(const uint8_t* quantised, size_t nonzero, bool passed) const {
-    if (!d_exact || (passed && d_plan.crc_is_proof) || nonzero < d_plan.unfrozen)
-        return false;
-    const auto uneven = [&](const auto* values) {
-        return too_uneven(std::span(values, d_plan.channel.length), nonzero, d_plan.unfrozen);
-    };
-    return d_steps.kernels.value_bytes == 1 ? uneven(reinterpret_cast<const int8_t*>(quantised))
-                                            : uneven(reinterpret_cast<const int16_t*>(quantised));
+bool frame_queues::needs_exact(const suspect& frame, bool passed) const {
+    return d_exact && !(passed && d_plan.crc_is_proof) && frame.nonzero >= d_plan.unfrozen &&
+           d_plan.is_misfit(frame, d_plan.channel, d_memory.data() + d_map.keys);
 }
 
 void frame_queues::enqueue(size_t pass_index, size_t frame) {
@@ -103,7 +96,9 @@ void frame_queues::run(size_t pass_index) {
             waiting.frames[failed++] = frame;
             continue;
         }
-        if (needs_exact(quantised + slot * d_frame_bytes, measure.nonzero, passed)) {
+        if (needs_exact({quantised + slot * d_frame_bytes, d_steps.kernels.value_bytes,
+                         measure.nonzero, choice.metric > 0},
+                        passed)) {
             if (!*d_exact)
                 d_exact->emplace(d_plan, *d_plan.exact, d_batch, nullptr);
             (*d_exact)->add(frame, frame + 1);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine.h"
+#include "misfit.h"
 #include "workspace.h"
 
 #include <optional>
@@ -32,8 +33,9 @@ struct decoding_plan {
     readout output;
     size_t unfrozen;
     bool crc_is_proof; ///< whether a frame that passes is as good as certain to be right
+    misfit_test is_misfit;
     ladder usual;
-    std::optional<ladder> exact; ///< float32, for the frames that integers cannot hold
+    std::optional<ladder> exact; ///< float32, for the frames that integers do not suit
 };
 
 struct batch {
@@ -67,7 +69,7 @@ private:
         size_t quantised[max_passes], folded, keys, payload, scratch, total = 0;
     };
 
-    bool needs_exact(const uint8_t* quantised, size_t nonzero, bool passed) const;
+    bool needs_exact(const suspect& frame, bool passed) const;
     void enqueue(size_t pass_index, size_t frame);
     void run(size_t pass_index);
 

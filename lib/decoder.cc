@@ -113,6 +113,7 @@ decoder::decoder(const code& description, const decoder_options& options) {
                readout(description),
                unfrozen,
                description.checks.size() >= crc_bits_for_proof,
+               misfit_test(description),
                ladder_in(arithmetic),
                {}},
               arithmetic,

@@ -89,7 +89,8 @@ struct encoder::tables {
     explicit tables(const code& it)
         : k(it.payload.size()), n(it.n), systematic(it.systematic), air(sending_of(it)),
           check_offset(it.check_offset), order(payload_order(it)), checks(check_runs(it.checks)),
-          sent(it.sent.begin(), it.sent.end()), scrambling(it.scrambling) {
+          information(information_words(it)), sent(it.sent.begin(), it.sent.end()),
+          scrambling(it.scrambling) {
         const std::vector<uint32_t> columns = syndrome_columns(it);
         for (const payload_byte& place : payload_bytes(it))
             bytes.push_back(
@@ -97,9 +98,6 @@ struct encoder::tables {
         for (const parity_bit& bit : it.parity_bits)
             parity.emplace_back(bit.position, word_mask(bit.sources, n));
         std::ranges::sort(parity);
-        std::vector<uint32_t> unfrozen = it.payload;
-        unfrozen.insert(unfrozen.end(), it.checks.begin(), it.checks.end());
-        information = word_mask(unfrozen, n);
     }
 
     /// Packs the payload, the CRC and the parity-check bits into their positions.

@@ -12,9 +12,4 @@ precision automatic_precision(const code& description, size_t distinct_sent);
 /// The value to which the quantiser brings a frame's typical magnitude.
 float quantiser_level(const code& description, size_t distinct_sent, precision arithmetic);
 
-/// Whether quantising lost much of a frame, as when part of it lies in a deep fade. `nonzero`
-/// counts its values before that.
-template <class T>
-bool too_uneven(std::span<const T> frame, size_t nonzero, size_t unfrozen);
-
 } // namespace gr::sdpolar

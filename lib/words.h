@@ -2,6 +2,8 @@
 // A codeword packed into 64-bit words: position p is bit p % 64 of word p / 64.
 #pragma once
 
+#include <gnuradio/sdpolar/code.h>
+
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -57,6 +59,13 @@ inline words word_mask(std::span<const uint32_t> positions, uint32_t n) {
     for (const uint32_t position : positions)
         mask[position / 64] ^= uint64_t(1) << position % 64;
     return mask;
+}
+
+/// The positions of the payload and the CRC.
+inline words information_words(const code& description) {
+    std::vector<uint32_t> positions = description.payload;
+    positions.insert(positions.end(), description.checks.begin(), description.checks.end());
+    return word_mask(positions, description.n);
 }
 
 } // namespace gr::sdpolar

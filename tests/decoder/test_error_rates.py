@@ -66,6 +66,29 @@ def test_long_fades_make_no_floor(code, adaptive, fades, esn0_db):
     assert wrong(sdpolar.Decoder(code, **options), llr, bits).sum() <= 1.05 * exact.sum() + 2
 
 
+@pytest.mark.parametrize(
+    ("k", "ebn0_db", "spoil"),
+    [(96, 6.0, np.sign), (224, 4.0, np.sign), (96, 4.0, lambda soft: soft.clip(-0.7, 0.7))],
+    ids=["hard", "hard, rate 1/4", "clipped"],
+)
+def test_sliced_or_clipped_input_makes_no_floor(k, ebn0_db, spoil):
+    code = sdpolar.PolarCode(1024, k)
+    bits, soft = noisy_frames(code, 3000, ebn0_db, np.random.default_rng(0))
+    exact = wrong(sdpolar.Decoder(code, precision="float32"), spoil(soft), bits)
+    assert wrong(sdpolar.Decoder(code), spoil(soft), bits).sum() <= exact.sum() + 2
+
+
+@pytest.mark.parametrize(
+    ("k", "bit_reversed", "erased"), [(890, True, 0), (480, False, 0), (480, False, 0.1)]
+)
+def test_notches_lose_no_clean_frame(k, bit_reversed, erased):
+    rng, code = np.random.default_rng(0), sdpolar.PolarCode(1024, k, bit_reversed=bit_reversed)
+    bits = rng.integers(0, 2, (2000, k))
+    power = abs(np.fft.fft(rng.standard_normal((2000, 8)).view(complex), 64)) ** 2
+    soft = power[:, np.arange(1024) // 2 % 64] * (2.0 * code.encode(bits) - 1) * (rng.random(1024) >= erased)
+    assert not wrong(sdpolar.Decoder(code), soft, bits).any()
+
+
 @pytest.mark.parametrize("precision", ["int8", "int16"])
 @pytest.mark.parametrize("gain", [50, 1e6])
 def test_a_step_in_gain_loses_no_clean_frame(precision, gain):
