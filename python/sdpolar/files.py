@@ -23,7 +23,7 @@ def atomic_write(path: FilePath, mode: str = "w") -> Iterator[IO[Any]]:
     text: dict[str, Any] = {} if mode == "wb" else {"encoding": "utf-8", "newline": ""}
     path = os.fspath(path)
     if is_stream(path):
-        with open(path, mode.replace("w", "a"), **text) as file:
+        with open_stream(path, mode.replace("w", "a"), **text) as file:
             yield file
         return
     check_writable(path)
@@ -46,6 +46,17 @@ def atomic_write(path: FilePath, mode: str = "w") -> Iterator[IO[Any]]:
         with contextlib.suppress(FileNotFoundError):
             os.unlink(draft)
         raise
+
+
+@contextlib.contextmanager
+def open_stream(target: str | int, mode: str, **options: Any) -> Iterator[IO[Any]]:
+    """`open`, for a pipe. Ctrl-C drops what is buffered, or a stalled reader would hold up the end."""
+    with open(target, mode, **options) as file:
+        try:
+            yield file
+        except KeyboardInterrupt:
+            getattr(file, "buffer", file).raw.close()
+            raise
 
 
 def check_writable(path: FilePath) -> None:

@@ -35,6 +35,12 @@ def reverse(group):
         ("", "--complex iq", lambda soft: soft.view(np.complex64).conj(), "--conjugate"),
         ("", "--complex iq", lambda soft: soft.view(np.complex64) * -1j, "--reverse 2 --conjugate"),
         ("", "", lambda soft: np.insert(soft, 5 * 1024, [0, 0, 0]), "--find-boundary"),
+        (
+            "",
+            "",
+            lambda soft: np.concatenate([soft[:9216], [0], -soft[9216:]], dtype="f4"),
+            "--either-sign --find-boundary",
+        ),
         ("-n 1024 -k 480 --systematic", "", np.positive, "--systematic --construction default"),
         ("--natural-order", "", np.negative, "--invert --natural-order"),
         ("--systematic", "", np.positive, "--systematic"),

@@ -157,6 +157,7 @@ def test_a_long_fade_moves_no_byte_while_the_boundary_is_sought(send, receive):
 def test_frames_before_the_file_are_counted_for_skip(send, receive, data):
     soft = np.concatenate([np.zeros(4096, np.float32), send(data)])
     assert "--skip 4096 more" in receive(soft).err and receive(soft, "--skip 4096").data == data
+    assert "--skip 700 more" in receive(soft[4096 - 700 :], "--find-boundary").err
     assert "no frame is left" in receive(soft, "--raw --skip 99999").err
 
 
@@ -180,6 +181,22 @@ def test_a_kill_leaves_no_draft(tmp_path, number):
             time.sleep(0.01)
         process.send_signal(number)
         assert process.wait() == 128 + number and os.listdir(tmp_path) == []
+
+
+def test_a_kill_ends_a_command_whose_reader_has_stalled(tmp_path):
+    (tmp_path / "file").write_bytes(bytes(1 << 20))
+    subprocess.run(["sdpolar", "encode", "file", "-o", "coded.i8"], cwd=tmp_path, check=True)
+    command = "dd if=coded.i8 bs=8k status=none"
+    with (
+        subprocess.Popen(command.split(), cwd=tmp_path, stdout=subprocess.PIPE) as source,
+        subprocess.Popen(
+            ["sdpolar", "decode", "--format", "int8"], stdin=source.stdout, stdout=subprocess.PIPE
+        ) as process,
+    ):
+        assert process.stdout.peek(1)
+        time.sleep(0.5)  # for the pipe to fill
+        process.terminate()
+        assert process.wait(20) == 128 + signal.SIGTERM
 
 
 def test_a_pipe_carries_a_large_file(tmp_path):
@@ -238,7 +255,7 @@ def test_a_terminal_gets_a_progress_bar_and_no_coded_bits(send, data):
         ("latency --code old --csv old", "named twice"),
         ("trace --code old --vcd old", "named twice"),
         ("trace -n 32768 -L 32 --vcd absent/a.vcd", "no folder"),
-        ("simulate --output=", "name a file"),
+        ("decode soft --report /dev/stdout", "only one output"),
         ("simulate -o -", "name a file"),
         ("simulate -o curve.png", "use --plot"),
     ],

@@ -219,6 +219,11 @@ def test_data_on_standard_output_has_no_report_in_it(tmp_path):
     assert PolarCode.load("code.json").systematic
 
 
+def test_an_empty_name_gets_a_warning(capsys):
+    assert sdpolar("construct --compare --output=") == 0
+    assert "name is empty" in capsys.readouterr().err
+
+
 def test_a_default_k_of_one_bit_gets_a_warning(capsys):
     assert sdpolar("latency -n 64") == 0
     assert capsys.readouterr().err.startswith("sdpolar latency: n=64 is too short")

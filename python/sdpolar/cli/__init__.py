@@ -42,11 +42,11 @@ def main(argv: Sequence[str] | None = None) -> int:
                 module = importlib.import_module(f".{name}", __name__)
                 module.add_arguments(subparser)
         args = parser.parse_args(words)
-        check_files(vars(args).values())
         # Data that goes to standard output must not have the report in it.
         report = sys.stderr if any(map(is_standard_output, vars(args).values())) else sys.stdout
         with _interruptible(), warnings.catch_warnings(), contextlib.redirect_stdout(report):
             warnings.showwarning = lambda text, *_: print(f"sdpolar {words[0]}: {text}", file=sys.stderr)
+            check_files(vars(args).values())
             return module.run(args)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -63,6 +63,7 @@ def _interruptible() -> Iterator[None]:
     """Makes `kill` and a closed terminal act like Ctrl-C, so that results are saved and drafts removed."""
 
     def interrupt(number: int, _: object) -> None:
+        signal.signal(number, signal.SIG_DFL)  # a second one ends the process whatever it is doing
         raise KeyboardInterrupt(number)
 
     numbers = (signal.SIGTERM, signal.SIGHUP) if threading.current_thread() is threading.main_thread() else ()

@@ -3,6 +3,7 @@
 
 import os
 import stat
+import warnings
 from collections.abc import Iterable
 
 from ..figures import picture_format
@@ -33,11 +34,16 @@ def check_files(arguments: Iterable[object]) -> None:
     """Refuses an output that cannot be written, or would replace another of the command's files."""
     values = [one for value in arguments for one in (value if isinstance(value, list) else [value])]
     taken = {os.path.realpath(part) for path in values if isinstance(path, Input) for part in _parts(path)}
-    for path in (path for path in values if isinstance(path, Output)):
-        if path == "-" and isinstance(path, OutputOrDash):
+    outputs = [path for path in values if isinstance(path, Output)]
+    if sum(path == "-" or is_standard_output(path) for path in outputs) > 1:
+        raise ValueError("only one output can go to standard output; name a file for the other")
+    if "" in outputs:
+        warnings.warn("an output's name is empty, so it is not written", stacklevel=1)
+    for path in outputs:
+        if path == "" or (path == "-" and isinstance(path, OutputOrDash)):
             continue
-        if path in ("", "-"):
-            raise ValueError(f"{path!r} is no name for this output; name a file, or /dev/stdout")
+        if path == "-":
+            raise ValueError("'-' is no name for this output; name a file, or /dev/stdout")
         if isinstance(path, Picture):
             picture_format(path)
         check_writable(path)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import IO
 
 from ..code import FixedCode
-from ..files import atomic_write
+from ..files import atomic_write, open_stream
 from ..packet import PacketCode
 from .options import add_code_arguments, code_from
 from .packet_options import add_packet_size, frame_of
@@ -46,7 +46,7 @@ def open_output(path: str) -> Iterator[IO[bytes]]:
     """Standard output for "-", else a file that appears only when it is complete."""
     if path == "-":
         # Its own buffer, because under `python -u` a write to sys.stdout.buffer may be partial.
-        with open(sys.stdout.fileno(), "wb", closefd=False) as file:
+        with open_stream(sys.stdout.fileno(), "wb", closefd=False) as file:
             yield file
     else:
         with atomic_write(path, "wb") as file:

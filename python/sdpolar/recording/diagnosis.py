@@ -5,6 +5,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..code import FixedCode
 from ..code.arrays import Soft
 from ..decoder import Decoder
-from .mixups import WRONG_SIGN, Mixup, code_mixups, format_mixups, order_mixups
+from ..polarity import decode_either_sign
+from .mixups import BOTH_SIGNS, SLIPS, WRONG_SIGN, Mixup, code_mixups, format_mixups, order_mixups
 from .slips import Follower, can_follow
 from .soft import Reading
 from .sources import RAW_FORMATS, Source
@@ -23,7 +25,7 @@ _SAMPLE_VALUES = 1 << 20
 #: Soft values decoded for each guess, at once in a search, and in all searches together.
 _TRIAL_VALUES = 1 << 16
 _BATCH_VALUES = 1 << 21
-_SEARCH_VALUES = 1 << 31
+_SEARCH_VALUES = 3 << 30
 #: The chance that noise is named as a finding.
 _DOUBT = 1e-3
 
@@ -69,25 +71,28 @@ class Diagnosis:
         if not findings:
             return None
         best = max(findings, key=lambda finding: (finding.passed / finding.tried, -len(finding.mixups)))
-        # A receiver that slips by 180 degrees gives frames of both signs.
+        return self._with_slips(best) or self._with_both_signs(best, findings) or best
+
+    def _with_both_signs(self, best: Finding, findings: list[Finding]) -> Finding | None:
+        """A receiver that slips by 180 degrees gives frames of both signs."""
         for other in findings:
             if [mixup.cause for mixup in set(other.mixups) ^ set(best.mixups)] == [WRONG_SIGN]:
                 common = [mixup for mixup in best.mixups if mixup in other.mixups]
-                both = Mixup("the sign changes from frame to frame", "--either-sign")
-                return Finding([*common, both], min(best.passed + other.passed, best.tried), best.tried)
-        return self._with_slips(best)
+                return Finding([*common, BOTH_SIGNS], min(best.passed + other.passed, best.tried), best.tried)
+        return None
 
-    def _with_slips(self, finding: Finding) -> Finding:
-        """The finding, or a better one in which the frame boundary moves."""
+    def _with_slips(self, finding: Finding) -> Finding | None:
+        """A better finding in which the frame boundary moves, perhaps along with the sign."""
         soft, decoder = self._found_with[tuple(finding.mixups)]
-        if finding.passed == finding.tried or not can_follow(decoder):
-            return finding
-        follower = Follower(decoder, decoder.decode)
-        passed = np.concatenate([passed for _, passed in follower.batches([soft])])
-        if not follower.finder.moves:
-            return finding
-        slips = Mixup("the frame boundary slips: soft values are lost or added", "--find-boundary")
-        return Finding([*finding.mixups, slips], np.count_nonzero(passed), len(passed))
+        found: list[Finding] = []
+        for signs, decode in (([], decoder.decode), ([BOTH_SIGNS], partial(decode_either_sign, decoder))):
+            if finding.passed == finding.tried or not can_follow(decoder, bool(signs)):
+                break
+            follower = Follower(decoder, decode, bool(signs))
+            passed = np.concatenate([passed for _, passed in follower.batches([soft])])
+            if follower.finder.moves:
+                found.append(Finding([*finding.mixups, *signs, SLIPS], np.count_nonzero(passed), len(passed)))
+        return max(found, key=lambda each: each.passed, default=None)
 
     def _aligned(self) -> list[Finding]:
         findings = []
@@ -104,7 +109,9 @@ class Diagnosis:
             for misread, reading in self._readings
             for miscoded, decoder in self._decoders
         ]
-        for mixups, reading, decoder in sorted(guesses, key=lambda guess: len(guess[0])):
+        for mixups, reading, decoder in sorted(
+            guesses, key=lambda guess: (len(guess[0]), guess[1].conjugate)
+        ):
             if self._search_left <= 0 or len(mixups) > 2:
                 return
             soft = self._soft(reading)

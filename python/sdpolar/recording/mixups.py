@@ -38,6 +38,10 @@ class Mixup(NamedTuple):
     of_code: bool = False
 
 
+BOTH_SIGNS = Mixup("the sign changes from frame to frame", "--either-sign")
+SLIPS = Mixup("the frame boundary slips: soft values are lost or added", "--find-boundary")
+
+
 def format_mixups(reading: Reading, sample: np.ndarray) -> Iterator[tuple[list[Mixup], Reading]]:
     """Other types for the items of a file without a header, and each use of complex samples."""
     if sample.dtype.kind in "if" and not reading.hard and np.isin(sample, (0, 1)).all():

@@ -103,6 +103,8 @@ class Recovery:
             )
         if joiner.stray_size is not None:
             surplus = joiner.stray_frames * self._code.coded_length
+            if surplus > 0 and self._follower:
+                surplus += self._follower.lead or 0
             cause = f"if the recording starts before the file, --skip {surplus} more soft values"
             lines.append(
                 f"the end mark of a file of {joiner.stray_size} bytes came in the wrong place: "

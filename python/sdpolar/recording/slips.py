@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..boundary import FrameFinder, confirmations, has_false_boundaries
 from ..code.arrays import Bits, Soft
 from ..decoder import Decoder, Result
+from ..polarity import check_either_sign
 
 #: More than a block allows itself: a recording has no deadline, and may end soon after a fade.
 TRIES_PER_FRAME = 64
@@ -17,6 +18,12 @@ Batch = tuple[Bits, NDArray[np.bool_]]
 
 
 def can_follow(decoder: Decoder, either_sign: bool = False) -> bool:
+    """Whether the code's CRC can prove a boundary, and with `either_sign` a sign."""
+    try:
+        if either_sign:
+            check_either_sign(decoder.code)
+    except ValueError:
+        return False
     return confirmations(decoder, either_sign) is not None and not has_false_boundaries(decoder.code)
 
 
@@ -32,6 +39,8 @@ class Follower:
         self._k, self._length = decoder.code.k, decoder.code.coded_length
         self.finder = FrameFinder(decode, self._length, confirmations(decoder, either_sign), TRIES_PER_FRAME)
         self._end = 0  # in the recording, of the frames given out
+        #: How far the first good frame lay behind the place that it was given.
+        self.lead: int | None = None
 
     def batches(self, values: Iterable[Soft]) -> Iterator[Batch]:
         for piece in values:
@@ -41,6 +50,8 @@ class Follower:
                 if good.size:
                     first, stop = int(good[0]), int(good[-1]) + 1
                     yield self._lost_before(offset + first * self._length)
+                    if self.lead is None:
+                        self.lead = offset + first * self._length - self._end
                     yield result.bits[first:stop], result.crc_ok[first:stop]
                     self._end = offset + stop * self._length
             yield self._lost_before(self.finder.horizon - self._length)
