@@ -55,7 +55,8 @@ def open_stream(target: str | int, mode: str, **options: Any) -> Iterator[IO[Any
         try:
             yield file
         except KeyboardInterrupt:
-            getattr(file, "buffer", file).raw.close()
+            buffered: Any = getattr(file, "buffer", file)
+            buffered.raw.close()
             raise
 
 

@@ -92,7 +92,7 @@ class Diagnosis:
             passed = np.concatenate([passed for _, passed in follower.batches([soft])])
             if follower.finder.moves:
                 found.append(Finding([*finding.mixups, *signs, SLIPS], np.count_nonzero(passed), len(passed)))
-        return max(found, key=lambda each: each.passed, default=None)
+        return max(found, key=lambda each: each.passed) if found else None
 
     def _aligned(self) -> list[Finding]:
         findings = []
