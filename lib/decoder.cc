@@ -132,6 +132,10 @@ size_t decoder::sent_length() const {
     return d_plan->channel.sent_length;
 }
 
+size_t decoder::check_length() const {
+    return d_plan->unfrozen - payload_length();
+}
+
 precision decoder::arithmetic() const {
     return d_plan->arithmetic;
 }

@@ -40,6 +40,7 @@ public:
                          d_status);
         for (const frame_status& status : d_status)
             record(status);
+        warn_if_rounding_is_unseen();
 
         const auto rest = bits.subspan(count * d_k);
         std::ranges::fill(rest, 0);
@@ -56,12 +57,21 @@ public:
     uint64_t bad_packets() const override { return d_bad.total(); }
 
 private:
+    void warn_if_rounding_is_unseen() {
+        if (d_in_packets && d_decoder.check_length() == 0 && !std::exchange(d_warned_of_size, true))
+            d_logger->warn(fmt::format(
+                "this code has no CRC, so a packet just off whole frames of {} soft values, which "
+                "gr-fec rounds, is decoded wrongly with no further word. Add a CRC, or for any "
+                "length use sdpolar.PacketCode with sdpolar.decoder_fb or sdpolar.pdu_decoder",
+                d_n));
+    }
+
     void record(const frame_status& status) {
         ++d_frames;
         d_failures += !status.crc_ok;
         d_failures_in_a_row = status.crc_ok ? 0 : d_failures_in_a_row + 1;
         // The only sign of a length that gr-fec has rounded to whole frames.
-        if (!status.crc_ok && d_in_packets && !std::exchange(d_warned_of_failure, true))
+        if (!status.crc_ok && d_in_packets && !std::exchange(d_warned_of_size, true))
             d_logger->warn(fmt::format(
                 "a frame failed its CRC and is passed on with errors, as later ones will be. The "
                 "cause is noise, or a packet just off whole frames of {} soft values, which gr-fec "
@@ -85,7 +95,7 @@ private:
     std::vector<frame_status> d_status;
     uint64_t d_failures_in_a_row = 0;
     bool d_in_packets = false; ///< the streaming block never sets a size
-    bool d_warned_of_bits = false, d_warned_of_failure = false, d_hinted = false;
+    bool d_warned_of_bits = false, d_warned_of_size = false, d_hinted = false;
     std::atomic<uint64_t> d_frames = 0, d_failures = 0;
     bad_packet_log d_bad;
 };

@@ -169,10 +169,12 @@ def log_of(script):
     return done.stdout
 
 
+@pytest.mark.parametrize("crc", ["crc16", None])
 @pytest.mark.parametrize("how", ["tagged", "unpacked", "packed"])
-def test_no_size_near_whole_frames_loses_data_without_a_log_line(how):
+def test_no_size_near_whole_frames_loses_data_without_a_log_line(how, crc):
     """gr-fec rounds a length to payload bits, so the nearest sizes reach the decoder as whole frames."""
     log = log_of(f"""
+CODE = sdpolar.PolarCode(256, 104, crc={crc!r})
 bits = fg.random_bits(2, CODE.k)
 whole = fg.soft_of(CODE, bits, 0.3).ravel()
 for extra in (-3, -2, -1, 1, 2, 3):
@@ -191,6 +193,17 @@ for extra in (-3, -2, -1, 1, 2, 3):
     damaged = [case for case in cases if "damaged" in case.splitlines()]
     assert len(cases) == 12 and len(damaged) >= 6
     assert all("PacketCode" in case for case in damaged)
+
+
+def test_the_lack_of_a_crc_is_logged_once_and_only_for_packets():
+    log = log_of("""
+CODE = sdpolar.PolarCode(256, 104, crc=None)
+soft = fg.soft_of(CODE, fg.random_bits(3, CODE.k)).ravel()
+through(fec.decoder(sdpolar.fec_decoder(CODE), 4, 1), soft)
+print("streamed", flush=True)
+through(fec.tagged_decoder(sdpolar.fec_decoder(CODE), 4, 1, fg.KEY), soft, [256] * 3)
+""")
+    assert log.startswith("streamed") and log.count("has no CRC") == 1
 
 
 def test_the_log_names_each_mistake_without_flooding():

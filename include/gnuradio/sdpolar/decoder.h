@@ -44,6 +44,7 @@ public:
 
     size_t payload_length() const;
     size_t sent_length() const;
+    size_t check_length() const;  ///< the CRC's bits; 0 without one
     precision arithmetic() const; ///< never `automatic`
     std::string instruction_set() const;
     std::vector<unsigned> list_sizes() const; ///< of each pass, in the order tried
