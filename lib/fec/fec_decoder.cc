@@ -40,7 +40,6 @@ public:
                          d_status);
         for (const frame_status& status : d_status)
             record(status);
-        warn_if_rounding_is_unseen();
 
         const auto rest = bits.subspan(count * d_k);
         std::ranges::fill(rest, 0);
@@ -57,27 +56,19 @@ public:
     uint64_t bad_packets() const override { return d_bad.total(); }
 
 private:
-    void warn_if_rounding_is_unseen() {
-        if (d_in_packets && d_decoder.check_length() == 0 && !std::exchange(d_warned_of_size, true))
-            d_logger->warn(fmt::format(
-                "this code has no CRC, so a packet just off whole frames of {} soft values, which "
-                "gr-fec rounds, is decoded wrongly with no further word. Add a CRC, or for any "
-                "length use sdpolar.PacketCode with sdpolar.decoder_fb or sdpolar.pdu_decoder",
-                d_n));
-    }
-
     void record(const frame_status& status) {
         ++d_frames;
         d_failures += !status.crc_ok;
         d_failures_in_a_row = status.crc_ok ? 0 : d_failures_in_a_row + 1;
-        // The only sign of a length that gr-fec has rounded to whole frames.
-        if (!status.crc_ok && d_in_packets && !std::exchange(d_warned_of_size, true))
+        // Only a failed CRC shows a length that gr-fec has rounded to whole frames.
+        const bool has_crc = d_decoder.check_length() > 0;
+        if (d_in_packets && !(has_crc && status.crc_ok) && !std::exchange(d_warned_of_size, true))
             d_logger->warn(fmt::format(
-                "a frame failed its CRC and is passed on with errors, as later ones will be. The "
-                "cause is noise, or a packet just off whole frames of {} soft values, which gr-fec "
+                "{}. Damaged frames are passed on with errors, and not logged again. The cause can "
+                "be noise, or a packet just off whole frames of {} soft values, which gr-fec "
                 "rounds. To drop such packets, or for any length, use sdpolar.PacketCode with "
                 "sdpolar.decoder_fb or sdpolar.pdu_decoder",
-                d_n));
+                has_crc ? "a frame failed its CRC" : "this code has no CRC to show damage", d_n));
         if (status.hard_input && !std::exchange(d_warned_of_bits, true))
             d_logger->warn("the soft values are all 0 or 1, which looks like hard bits; 0 is an "
                            "erasure here, so map the bits to -1 and +1");

@@ -201,6 +201,7 @@ CODE = sdpolar.PolarCode(256, 104, crc=None)
 soft = fg.soft_of(CODE, fg.random_bits(3, CODE.k)).ravel()
 through(fec.decoder(sdpolar.fec_decoder(CODE), 4, 1), soft)
 print("streamed", flush=True)
+soft[:256] = 0  # silence fails even without a CRC
 through(fec.tagged_decoder(sdpolar.fec_decoder(CODE), 4, 1, fg.KEY), soft, [256] * 3)
 """)
     assert log.startswith("streamed") and log.count("has no CRC") == 1
