@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing.h"
+#include "packet_length.h"
 
 #include <gnuradio/sdpolar/fec_decoder.h>
 
@@ -29,26 +30,28 @@ public:
     bool set_frame_size(unsigned bits) override {
         d_packet_bits = bits;
         d_in_packets = true;
+        d_length.expect();
         return true;
     }
 
+    float get_shift() override { return d_length.shift(); }
+
     void generic_work(void* in, void* out) override {
+        const std::optional<size_t> length = d_length.measure(out);
         const size_t count = d_packet_bits / d_k;
         const std::span bits(static_cast<uint8_t*>(out), d_packet_bits);
         d_status.resize(count);
-        d_decoder.decode({static_cast<const float*>(in), count * d_n}, bits.first(count * d_k),
-                         d_status);
-        for (const frame_status& status : d_status)
-            record(status);
-
+        d_decoder.decode(frames_of(static_cast<const float*>(in), count, length),
+                         bits.first(count * d_k), d_status);
         const auto rest = bits.subspan(count * d_k);
         std::ranges::fill(rest, 0);
-        if (!rest.empty() && d_bad.count(d_packet_bits))
-            d_logger->error(fmt::format(
-                "a packet of about {} soft values ({} so far) is not whole frames of "
-                "{}, so its last {} bits are zeros, not data. For packets of any length "
-                "use sdpolar.PacketCode with sdpolar.decoder_fb or sdpolar.pdu_decoder",
-                get_input_size(), d_bad.total(), d_n, rest.size()));
+
+        if (length ? *length != count * d_n : !rest.empty())
+            report_size(length, count, rest.size());
+        else if (d_in_packets && !length)
+            warn_of_hidden_size();
+        for (const frame_status& status : d_status)
+            record(status);
     }
 
     uint64_t frames() const override { return d_frames; }
@@ -56,19 +59,45 @@ public:
     uint64_t bad_packets() const override { return d_bad.total(); }
 
 private:
-    void record(const frame_status& status) {
-        ++d_frames;
-        d_failures += !status.crc_ok;
-        d_failures_in_a_row = status.crc_ok ? 0 : d_failures_in_a_row + 1;
-        // Only a failed CRC shows a length that gr-fec has rounded to whole frames.
+    /// A packet that gr-fec has rounded up ends in erasures, not in what lies behind it.
+    std::span<const float> frames_of(const float* in, size_t count, std::optional<size_t> length) {
+        if (!length || *length >= count * d_n)
+            return {in, count * d_n};
+        d_padded.assign(in, in + *length);
+        d_padded.resize(count * d_n);
+        return d_padded;
+    }
+
+    void report_size(std::optional<size_t> length, size_t count, size_t zeros) {
+        const size_t size = length.value_or(get_input_size());
+        if (d_bad.count(size))
+            d_logger->error(fmt::format(
+                "a packet of {}{} soft values ({} so far) is not whole frames of {}. It was "
+                "decoded as {}{}. For packets of any length use sdpolar.PacketCode with "
+                "sdpolar.decoder_fb or sdpolar.pdu_decoder",
+                length ? "" : "about ", size, d_bad.total(), d_n,
+                count == 1 ? "1 frame" : fmt::format("{} frames", count),
+                zeros ? fmt::format(", and its last {} bits are zeros, not data", zeros) : ""));
+    }
+
+    /// Where the exact length is unknown, only a failed CRC shows that gr-fec has rounded it.
+    void warn_of_hidden_size() {
         const bool has_crc = d_decoder.check_length() > 0;
-        if (d_in_packets && !(has_crc && status.crc_ok) && !std::exchange(d_warned_of_size, true))
+        if (has_crc && std::ranges::all_of(d_status, &frame_status::crc_ok))
+            return;
+        if (!std::exchange(d_warned_of_size, true))
             d_logger->warn(fmt::format(
                 "{}. Damaged frames are passed on with errors, and not logged again. The cause can "
                 "be noise, or a packet just off whole frames of {} soft values, which gr-fec "
                 "rounds. To drop such packets, or for any length, use sdpolar.PacketCode with "
                 "sdpolar.decoder_fb or sdpolar.pdu_decoder",
                 has_crc ? "a frame failed its CRC" : "this code has no CRC to show damage", d_n));
+    }
+
+    void record(const frame_status& status) {
+        ++d_frames;
+        d_failures += !status.crc_ok;
+        d_failures_in_a_row = status.crc_ok ? 0 : d_failures_in_a_row + 1;
         if (status.hard_input && !std::exchange(d_warned_of_bits, true))
             d_logger->warn("the soft values are all 0 or 1, which looks like hard bits; 0 is an "
                            "erasure here, so map the bits to -1 and +1");
@@ -83,8 +112,10 @@ private:
     const decoder d_decoder;
     const size_t d_k, d_n;
     size_t d_packet_bits;
+    std::vector<float> d_padded;
     std::vector<frame_status> d_status;
     uint64_t d_failures_in_a_row = 0;
+    packet_length d_length;
     bool d_in_packets = false; ///< the streaming block never sets a size
     bool d_warned_of_bits = false, d_warned_of_size = false, d_hinted = false;
     std::atomic<uint64_t> d_frames = 0, d_failures = 0;

@@ -6,6 +6,7 @@
 #include <chrono>
 #include <cmath>
 #include <cstdint>
+#include <unordered_set>
 
 namespace gr::sdpolar {
 
@@ -16,15 +17,14 @@ inline double rate_not_below(size_t out, size_t in) {
     return std::fma(rate, double(in), -double(out)) < 0 ? std::nextafter(rate, INFINITY) : rate;
 }
 
-/// Counts bad packets, and says which to log: the first few sizes, then one a second.
+/// Counts bad packets, and says which to log: the first of each size, and then one a second.
 class bad_packet_log {
 public:
     bool count(size_t size) {
         const auto now = std::chrono::steady_clock::now();
-        const bool early = ++d_count <= early_packets && size != d_size;
-        if (!early && now - d_logged < std::chrono::seconds(1))
+        ++d_count;
+        if (!d_sizes.insert(size).second && now - d_logged < std::chrono::seconds(1))
             return false;
-        d_size = size;
         d_logged = now;
         return true;
     }
@@ -32,10 +32,8 @@ public:
     uint64_t total() const { return d_count; }
 
 private:
-    static constexpr uint64_t early_packets = 5;
-
     std::atomic<uint64_t> d_count = 0;
-    size_t d_size = 0;
+    std::unordered_set<size_t> d_sizes; ///< bounded by the block's MTU
     std::chrono::steady_clock::time_point d_logged;
 };
 

@@ -2,44 +2,16 @@
 """The FECAPI coders inside each of gr-fec's blocks."""
 
 import gc
-import re
-import subprocess
-import sys
-from pathlib import Path
 
 import flowgraphs as fg
 import numpy as np
-import pmt
 import pytest
+from fec_blocks import posted, through
 from gnuradio import blocks, fec, gr, sdpolar
 
 CODE = sdpolar.PolarCode(256, 104, crc="crc16")
 #: 40/108 and 108/40 are not exact in floating point.
 PUNCTURED = sdpolar.nr.Uci(40, 108)
-
-
-def through(block, items, lengths=()):
-    graph, sink = gr.top_block(), blocks.vector_sink_b()
-    graph.connect(fg.source_of(items, fg.length_tags(lengths)), blocks.copy(items.itemsize), block, sink)
-    graph.start()
-    fg.finish(graph)
-    tags = [pmt.to_long(tag.value) for tag in sink.tags() if str(tag.key) == fg.KEY]
-    return np.array(sink.data(), np.uint8), tags
-
-
-def posted(block, packets):
-    graph, store = gr.top_block(), blocks.message_debug()
-    source = gr.basic_block("source", None, None)
-    source.message_port_register_out(pmt.intern("out"))
-    graph.msg_connect(source, "out", block, "in")
-    graph.msg_connect(block, "out", store, "store")
-    graph.start()
-    for packet in packets:
-        source.message_port_pub(pmt.intern("out"), fg.pdu(packet))
-    fg.wait_until(lambda: store.num_messages() == len(packets))
-    graph.stop()
-    graph.wait()
-    return [list(pmt.u8vector_elements(pmt.cdr(message))) for message in fg.messages(store)]
 
 
 def many(make, count):
@@ -134,98 +106,6 @@ def test_packed_asynchronous_packets_up_to_the_mtu():
     decoder = fec.async_decoder(sdpolar.fec_decoder(CODE), True, False, mtu)
     decoded = posted(decoder, [fg.soft_of(CODE, bits, 0.5) for bits in packets])
     assert decoded == [np.packbits(bits).tolist() for bits in packets]
-
-
-@pytest.mark.parametrize("how", ["tagged", "unpacked", "packed"])
-def test_a_packet_of_another_size_is_counted_and_the_next_one_is_whole(how):
-    bits = fg.random_bits(2, CODE.k)
-    coded, soft = CODE.encode(bits).ravel(), fg.soft_of(CODE, bits).ravel()
-    payloads, signals = [bits.ravel()[:128], bits[0, :8], bits.ravel()], [soft[:316], soft[:20], soft]
-    encoder, decoder = sdpolar.fec_encoder(CODE), sdpolar.fec_decoder(CODE)
-    form = (lambda x: np.packbits(x).tolist()) if how == "packed" else np.ndarray.tolist
-    expected = [form(np.pad(bits[0], (0, 24))), form(np.zeros(8, np.uint8)), form(bits.ravel())]
-    if how == "tagged":
-        block = fec.tagged_encoder(encoder, 1, 1, fg.KEY)
-        sent, lengths = through(block, np.concatenate(payloads), [len(p) for p in payloads])
-        assert np.array_equal(sent, coded) and lengths == [512]
-        block = fec.tagged_decoder(decoder, 4, 1, fg.KEY)
-        decoded, lengths = through(block, np.concatenate(signals), [len(s) for s in signals])
-        assert decoded.tolist() == sum(expected, []) and lengths == [128, 8, 208]
-    else:
-        block = fec.async_encoder(encoder, how == "packed", False, False)
-        assert posted(block, [np.uint8(form(p)) for p in payloads]) == [[], [], form(coded)]
-        assert posted(fec.async_decoder(decoder, how == "packed", False), signals) == expected
-    assert encoder.bad_packets == decoder.bad_packets == 2
-
-
-def log_of(script):
-    """What a script prints and logs. GNU Radio's log goes to the descriptors that the process began with."""
-    here = Path(__file__).parent
-    prelude = f"import sys; sys.path[:0] = {[str(here), str(here.parent)]}\nfrom test_fec_blocks import *"
-    done = subprocess.run(
-        [sys.executable, "-c", prelude + script], stdout=-1, stderr=subprocess.STDOUT, text=True, timeout=60
-    )
-    assert done.returncode == 0, done.stdout
-    return done.stdout
-
-
-@pytest.mark.parametrize("crc", ["crc16", None])
-@pytest.mark.parametrize("how", ["tagged", "unpacked", "packed"])
-def test_no_size_near_whole_frames_loses_data_without_a_log_line(how, crc):
-    """gr-fec rounds a length to payload bits, so the nearest sizes reach the decoder as whole frames."""
-    log = log_of(f"""
-CODE = sdpolar.PolarCode(256, 104, crc={crc!r})
-bits = fg.random_bits(2, CODE.k)
-whole = fg.soft_of(CODE, bits, 0.3).ravel()
-for extra in (-3, -2, -1, 1, 2, 3):
-    for at in (10, whole.size - 3):
-        soft = np.insert(whole, at, [0.5] * extra) if extra > 0 else np.delete(whole, range(at, at - extra))
-        print("packet", extra, at, flush=True)
-        decoder, how = sdpolar.fec_decoder(CODE), {how!r}
-        if how == "tagged":
-            out = through(fec.tagged_decoder(decoder, 4, 1, fg.KEY), soft, [soft.size])[0]
-        else:
-            (out,) = posted(fec.async_decoder(decoder, how == "packed", False), [soft])
-        expected = np.packbits(bits) if how == "packed" else bits.ravel()
-        print("intact" if np.array_equal(out, expected) else "damaged", flush=True)
-""")
-    cases = re.split(r"^packet ", log, flags=re.MULTILINE)[1:]
-    damaged = [case for case in cases if "damaged" in case.splitlines()]
-    assert len(cases) == 12 and len(damaged) >= 6
-    assert all("PacketCode" in case for case in damaged)
-
-
-def test_the_lack_of_a_crc_is_logged_once_and_only_for_packets():
-    log = log_of("""
-CODE = sdpolar.PolarCode(256, 104, crc=None)
-soft = fg.soft_of(CODE, fg.random_bits(3, CODE.k)).ravel()
-through(fec.decoder(sdpolar.fec_decoder(CODE), 4, 1), soft)
-print("streamed", flush=True)
-soft[:256] = 0  # silence fails even without a CRC
-through(fec.tagged_decoder(sdpolar.fec_decoder(CODE), 4, 1, fg.KEY), soft, [256] * 3)
-""")
-    assert log.startswith("streamed") and log.count("has no CRC") == 1
-
-
-def test_the_log_names_each_mistake_without_flooding():
-    script = """
-def encode(items, lengths):
-    through(fec.tagged_encoder(sdpolar.fec_encoder(CODE), 1, 1, fg.KEY), items, lengths)
-def decode(items, lengths):
-    through(fec.tagged_decoder(sdpolar.fec_decoder(CODE), 4, 1, fg.KEY), items, lengths)
-encode(fg.random_bits(104), [104]), decode(fg.soft_of(CODE, fg.random_bits(104)), [256])
-print("so far so good", flush=True)
-encode(fg.random_bits(50 * 100), [50] * 100), decode(fg.noise(50 * 100), [50] * 100)
-encode(np.full(104 * 3, 7, np.uint8), [104] * 3)
-decode(CODE.encode(fg.random_bits(3, 104)).astype(np.float32), [256] * 3)
-decode(fg.noise(256 * 300), [256] * 300)
-"""
-    log = log_of(script)
-    assert log.startswith("so far so good")
-    for words in ("dropped a packet of 50 bits", "is not whole frames of 256"):
-        lines = [line for line in log.splitlines() if words in line]
-        assert 1 <= len(lines) < 10 and all("PacketCode" in line for line in lines)
-    assert [log.count(words) for words in ("Unpack K Bits", "hard bits", "--diagnose")] == [1, 1, 1]
 
 
 def test_the_ber_curve_generator():

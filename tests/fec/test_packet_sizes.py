@@ -1,0 +1,207 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Packets that are not whole frames in gr-fec's blocks, and what the log says of mistakes."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import flowgraphs as fg
+import numpy as np
+import pytest
+from fec_blocks import posted, through
+from gnuradio import blocks, fec, gr, sdpolar
+
+CODE = sdpolar.PolarCode(256, 104, crc="crc16")
+
+ASYNCHRONOUS_LENGTH_SHOWS = gr.api_version() == "10" and int(gr.minor_version()) <= 5
+
+in_each_block = pytest.mark.parametrize("how", ["tagged", "unpacked", "packed"])
+
+
+def needs_the_exact_length(how):
+    if how != "tagged" and not ASYNCHRONOUS_LENGTH_SHOWS:
+        pytest.skip("from GNU Radio 3.10.6 on, the asynchronous decoder shows only a rounded length")
+
+
+def decoded_by(decoder, how, packets):
+    if how != "tagged":
+        return posted(fec.async_decoder(decoder, how == "packed", False), packets)
+    block = fec.tagged_decoder(decoder, 4, 1, fg.KEY)
+    bits, lengths = through(block, np.concatenate(packets), [len(packet) for packet in packets])
+    return [part.tolist() for part in np.split(bits, np.cumsum(lengths)[:-1])]
+
+
+def log_of(script):
+    """What a script prints and logs. GNU Radio's log goes to the descriptors that the process began with."""
+    here = Path(__file__)
+    prelude = f"import sys; sys.path[:0] = {[str(p) for p in here.parents[:2]]}\nfrom {here.stem} import *"
+    done = subprocess.run(
+        [sys.executable, "-c", prelude + script], stdout=-1, stderr=subprocess.STDOUT, text=True, timeout=60
+    )
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
+def sizes_in(log, unit):
+    return [int(size) for size in re.findall(rf"packet of (\d+) {unit} .*PacketCode", log)]
+
+
+@in_each_block
+def test_a_packet_of_another_size_is_counted_and_the_next_one_is_whole(how):
+    bits = fg.random_bits(2, CODE.k)
+    coded, soft = CODE.encode(bits).ravel(), fg.soft_of(CODE, bits).ravel()
+    payloads, signals = [bits.ravel()[:128], bits[0, :8], bits.ravel()], [soft[:316], soft[:20], soft]
+    encoder, decoder = sdpolar.fec_encoder(CODE), sdpolar.fec_decoder(CODE)
+    form = (lambda x: np.packbits(x).tolist()) if how == "packed" else np.ndarray.tolist
+    expected = [form(np.pad(bits[0], (0, 24))), form(np.zeros(8, np.uint8)), form(bits.ravel())]
+    if how == "tagged":
+        block = fec.tagged_encoder(encoder, 1, 1, fg.KEY)
+        sent, lengths = through(block, np.concatenate(payloads), [len(p) for p in payloads])
+        assert np.array_equal(sent, coded) and lengths == [512]
+        block = fec.tagged_decoder(decoder, 4, 1, fg.KEY)
+        decoded, lengths = through(block, np.concatenate(signals), [len(s) for s in signals])
+        assert decoded.tolist() == sum(expected, []) and lengths == [128, 8, 208]
+    else:
+        block = fec.async_encoder(encoder, how == "packed", False, False)
+        assert posted(block, [np.uint8(form(p)) for p in payloads]) == [[], [], form(coded)]
+        assert posted(fec.async_decoder(decoder, how == "packed", False), signals) == expected
+    assert encoder.bad_packets == decoder.bad_packets == 2
+
+
+@in_each_block
+@pytest.mark.parametrize(
+    ("code", "n"),
+    [
+        ("PolarCode(256, 32)", 256),
+        ("PolarCode(128, 64, crc=None)", 128),
+        ("PolarCode(128, 112, crc='crc8')", 128),
+        ("nr.Uci(40, 108)", 108),
+    ],
+)
+def test_the_decoder_logs_every_size_but_whole_frames(how, code, n):
+    needs_the_exact_length(how)
+    sizes = range(1, 3 * n + 12)
+    log = log_of(f"""
+code = sdpolar.{code}
+decoder, soft = sdpolar.fec_decoder(code), fg.soft_of(code, fg.random_bits(4, code.k), 0.1).ravel()
+decoded_by(decoder, {how!r}, [soft[:size] for size in {sizes}])
+print(decoder.bad_packets)
+""")
+    assert sizes_in(log, "soft values") == [size for size in sizes if size % n]
+    assert log.count("PacketCode") == int(log.splitlines()[-1]) == len(sizes) - 3
+
+
+@pytest.mark.parametrize("how", ["tagged", "unpacked"])
+def test_the_encoder_logs_every_size_but_whole_frames(how):
+    sizes = range(1, 2 * CODE.k + 12)
+    log = log_of(f"""
+encoder, packets = sdpolar.fec_encoder(CODE), [fg.random_bits(size) for size in {sizes}]
+if {how!r} == "tagged":
+    through(fec.tagged_encoder(encoder, 1, 1, fg.KEY), np.concatenate(packets), list({sizes}))
+else:
+    posted(fec.async_encoder(encoder), packets)
+""")
+    assert sizes_in(log, "bits") == [size for size in sizes if size % CODE.k]
+
+
+@in_each_block
+def test_watching_the_length_leaves_the_signal_alone(how):
+    """Without a CRC, silence is the one thing that fails; the least shift would make it a frame of ones."""
+    code = sdpolar.PolarCode(256, 104, crc=None)
+    decoder = sdpolar.fec_decoder(code)
+    assert fec.get_shift(decoder) == 0
+    decoded_by(decoder, how, [np.zeros(256, np.float32)] * 3)
+    assert (decoder.failures, decoder.bad_packets, fec.get_shift(decoder)) == (3, 0, 0)
+
+
+def test_a_short_packet_takes_nothing_from_the_next():
+    code = sdpolar.PolarCode(256, 32, crc=None)
+    bits = fg.random_bits(code.k)
+    soft = fg.soft_of(code, bits).ravel()
+    opposed = np.resize(-1e4 * soft[-3:], 256)
+    decoder = sdpolar.fec_decoder(code, precision="float32")
+    assert decoded_by(decoder, "tagged", [soft[:-3], opposed])[0] == bits.tolist()
+    assert decoder.bad_packets == 1
+
+
+def test_each_tagged_block_goes_by_its_own_length_tag():
+    spare = [fec.tagged_decoder(sdpolar.fec_decoder(CODE), 4, 1, fg.KEY) for _ in range(5)]
+    decoders = {"whole": sdpolar.fec_decoder(CODE), "off": sdpolar.fec_decoder(CODE)}
+    tagged = [fec.tagged_decoder(decoder, 4, 1, key) for key, decoder in decoders.items()]
+    del spare[:3]
+    tags = fg.length_tags([256] * 40, "whole") + fg.length_tags([255, 257] * 20, "off")
+    graph, source = gr.top_block(), fg.source_of(fg.noise(256 * 40), tags)
+    for block in tagged:
+        graph.connect(source, block, blocks.null_sink(1))
+    graph.start()
+    fg.finish(graph)
+    assert [(decoder.frames, decoder.bad_packets) for decoder in decoders.values()] == [(40, 0), (40, 40)]
+
+
+def test_a_decoder_can_go_on_to_another_flowgraph():
+    decoder = sdpolar.fec_decoder(CODE)
+    first = fec.tagged_decoder(decoder, 4, 1, fg.KEY)
+    through(first, fg.noise(256 + 257), [256, 257])
+    decoded_by(decoder, "unpacked", [fg.noise(256)])
+    decoded_by(decoder, "tagged", [fg.noise(255), fg.noise(256)])
+    through(first, fg.noise(255), [255])
+    assert (decoder.frames, decoder.bad_packets) == (6, 3)
+
+
+@pytest.mark.parametrize("crc", ["crc16", None])
+@in_each_block
+def test_no_size_near_whole_frames_loses_data_without_a_log_line(how, crc):
+    """gr-fec rounds a length to payload bits, so the nearest sizes reach the decoder as whole frames."""
+    log = log_of(f"""
+CODE = sdpolar.PolarCode(256, 104, crc={crc!r})
+bits = fg.random_bits(2, CODE.k)
+whole = fg.soft_of(CODE, bits, 0.3).ravel()
+for extra in (-3, -2, -1, 1, 2, 3):
+    for at in (10, whole.size - 3):
+        soft = np.insert(whole, at, [0.5] * extra) if extra > 0 else np.delete(whole, range(at, at - extra))
+        print("packet", extra, at, flush=True)
+        (out,) = decoded_by(sdpolar.fec_decoder(CODE), {how!r}, [soft])
+        expected = np.packbits(bits) if {how!r} == "packed" else bits.ravel()
+        print("intact" if np.array_equal(out, expected) else "damaged", flush=True)
+""")
+    cases = re.split(r"^packet ", log, flags=re.MULTILINE)[1:]
+    damaged = [case for case in cases if "damaged" in case.splitlines()]
+    assert len(cases) == 12 and len(damaged) >= 6
+    assert all("PacketCode" in case for case in damaged)
+
+
+@pytest.mark.parametrize(("crc", "words"), [(None, "has no CRC"), ("crc16", "failed its CRC")])
+def test_where_the_length_is_hidden_one_warning_says_so(crc, words):
+    log = log_of(f"""
+code = sdpolar.PolarCode(256, 104, crc={crc!r})
+decoder, soft = sdpolar.fec_decoder(code), fg.noise(3 * 256)
+soft[:256] = 0  # silence fails even without a CRC
+through(fec.decoder(decoder, 4, 1), soft)
+decoded_by(decoder, "tagged", np.split(soft, 3))
+print("lengths known", flush=True)
+decoder.set_frame_size(code.k)  # as a block of the user's own would
+through(fec.decoder(decoder, 4, 1), soft)
+""")
+    assert log.startswith("lengths known") and log.count(words) == log.count("PacketCode") == 1
+
+
+def test_the_log_names_each_mistake_without_flooding():
+    script = """
+def encode(items, lengths):
+    through(fec.tagged_encoder(sdpolar.fec_encoder(CODE), 1, 1, fg.KEY), items, lengths)
+def decode(items, lengths):
+    through(fec.tagged_decoder(sdpolar.fec_decoder(CODE), 4, 1, fg.KEY), items, lengths)
+encode(fg.random_bits(104), [104]), decode(fg.soft_of(CODE, fg.random_bits(104)), [256])
+print("so far so good", flush=True)
+encode(fg.random_bits(50 * 100), [50] * 100), decode(fg.noise(50 * 100), [50] * 100)
+encode(np.full(104 * 3, 7, np.uint8), [104] * 3)
+decode(CODE.encode(fg.random_bits(3, 104)).astype(np.float32), [256] * 3)
+decode(fg.noise(256 * 300), [256] * 300)
+"""
+    log = log_of(script)
+    assert log.startswith("so far so good")
+    for words in ("dropped a packet of 50 bits", "is not whole frames of 256"):
+        lines = [line for line in log.splitlines() if words in line]
+        assert 1 <= len(lines) < 10 and all("PacketCode" in line for line in lines)
+    assert [log.count(words) for words in ("Unpack K Bits", "hard bits", "--diagnose")] == [1, 1, 1]
