@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing.h"
 #include "packet_length.h"
+#include "releases.h"
 
 #include <gnuradio/sdpolar/fec_decoder.h>
 
@@ -36,7 +37,7 @@ public:
 
     float get_shift() override { return d_length.shift(); }
 
-    void generic_work(void* in, void* out) override {
+    void generic_work(work_input in, void* out) override {
         const std::optional<size_t> length = d_length.measure(out);
         const size_t count = d_packet_bits / d_k;
         const std::span bits(static_cast<uint8_t*>(out), d_packet_bits);
@@ -71,13 +72,13 @@ private:
     void report_size(std::optional<size_t> length, size_t count, size_t zeros) {
         const size_t size = length.value_or(get_input_size());
         if (d_bad.count(size))
-            d_logger->error(fmt::format(
+            log_of(d_logger).error(
                 "a packet of {}{} soft values ({} so far) is not whole frames of {}. It was "
                 "decoded as {}{}. For packets of any length use sdpolar.PacketCode with "
                 "sdpolar.decoder_fb or sdpolar.pdu_decoder",
                 length ? "" : "about ", size, d_bad.total(), d_n,
                 count == 1 ? "1 frame" : fmt::format("{} frames", count),
-                zeros ? fmt::format(", and its last {} bits are zeros, not data", zeros) : ""));
+                zeros ? fmt::format(", and its last {} bits are zeros, not data", zeros) : "");
     }
 
     /// Where the exact length is unknown, only a failed CRC shows that gr-fec has rounded it.
@@ -86,12 +87,12 @@ private:
         if (has_crc && std::ranges::all_of(d_status, &frame_status::crc_ok))
             return;
         if (!std::exchange(d_warned_of_size, true))
-            d_logger->warn(fmt::format(
+            log_of(d_logger).warn(
                 "{}. Damaged frames are passed on with errors, and not logged again. The cause can "
                 "be noise, or a packet just off whole frames of {} soft values, which gr-fec "
                 "rounds. To drop such packets, or for any length, use sdpolar.PacketCode with "
                 "sdpolar.decoder_fb or sdpolar.pdu_decoder",
-                has_crc ? "a frame failed its CRC" : "this code has no CRC to show damage", d_n));
+                has_crc ? "a frame failed its CRC" : "this code has no CRC to show damage", d_n);
     }
 
     void record(const frame_status& status) {
@@ -99,14 +100,15 @@ private:
         d_failures += !status.crc_ok;
         d_failures_in_a_row = status.crc_ok ? 0 : d_failures_in_a_row + 1;
         if (status.hard_input && !std::exchange(d_warned_of_bits, true))
-            d_logger->warn("the soft values are all 0 or 1, which looks like hard bits; 0 is an "
-                           "erasure here, so map the bits to -1 and +1");
+            log_of(d_logger).warn(
+                "the soft values are all 0 or 1, which looks like hard bits; 0 is an "
+                "erasure here, so map the bits to -1 and +1");
         if (d_failures_in_a_row == failures_before_hint && !std::exchange(d_hinted, true))
-            d_logger->warn(fmt::format(
+            log_of(d_logger).warn(
                 "{} frames in a row failed. Unless the signal is too weak, check that "
                 "positive means 1, the bit order, the frame boundary, and that both ends "
                 "use the same code; `sdpolar decode --diagnose` tries these on a recording",
-                failures_before_hint));
+                failures_before_hint);
     }
 
     const decoder d_decoder;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing.h"
+#include "releases.h"
 
 #include <gnuradio/sdpolar/encoder.h>
 #include <gnuradio/sdpolar/fec_encoder.h>
@@ -26,18 +27,18 @@ public:
         return true;
     }
 
-    void generic_work(void* in, void* out) override {
+    void generic_work(work_input in, void* out) override {
         const size_t count = whole_frames();
         if (count > 0) {
             d_encoder.encode(low_bits({static_cast<const uint8_t*>(in), d_packet_bits}),
                              {static_cast<uint8_t*>(out), count * d_n});
             d_frames += count;
         } else if (d_packet_bits > 0 && d_bad.count(d_packet_bits)) {
-            d_logger->error(
-                fmt::format("dropped a packet of {} bits ({} so far): this code takes whole frames "
-                            "of {} bits. For packets of any length use sdpolar.PacketCode with "
-                            "sdpolar.encoder_bb or sdpolar.pdu_encoder",
-                            d_packet_bits, d_bad.total(), d_k));
+            log_of(d_logger).error(
+                "dropped a packet of {} bits ({} so far): this code takes whole frames "
+                "of {} bits. For packets of any length use sdpolar.PacketCode with "
+                "sdpolar.encoder_bb or sdpolar.pdu_encoder",
+                d_packet_bits, d_bad.total(), d_k);
         }
     }
 
@@ -55,8 +56,9 @@ private:
         if (any <= 1)
             return bytes;
         if (!std::exchange(d_warned, true))
-            d_logger->warn("the input holds bytes other than 0 and 1, and only their lowest bit is "
-                           "sent. Unpack the bytes first, with Unpack K Bits or Repack Bits");
+            log_of(d_logger).warn(
+                "the input holds bytes other than 0 and 1, and only their lowest bit is "
+                "sent. Unpack the bytes first, with Unpack K Bits or Repack Bits");
         d_bits.assign(bytes.begin(), bytes.end());
         for (uint8_t& bit : d_bits)
             bit &= 1;
