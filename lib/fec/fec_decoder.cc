@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "async_length.h"
 #include "framing.h"
-#include "packet_length.h"
 #include "releases.h"
+#include "tagged_length.h"
 
 #include <gnuradio/sdpolar/fec_decoder.h>
 
@@ -18,27 +19,26 @@ class fec_decoder_impl final : public fec_decoder {
 public:
     explicit fec_decoder_impl(const decoder& inner)
         : fec_decoder("sdpolar_fec_decoder"), d_decoder(inner), d_k(d_decoder.payload_length()),
-          d_n(d_decoder.sent_length()), d_packet_bits(d_k) {}
+          d_n(d_decoder.sent_length()), d_rate(rate_not_below(d_k, d_n)), d_packet_bits(d_k) {}
 
-    double rate() override { return rate_not_below(d_k, d_n); }
+    double rate() override { return d_async.wants_rate_of_one() ? 1 : d_rate; }
     // gr-fec takes rate * input - output for a tail to strip from the next packet, so it is 0.
-    int get_input_size() override { return int((d_packet_bits * d_n + d_k / 2) / d_k); }
+    int get_input_size() override { return int(std::lround(double(d_packet_bits) / rate())); }
     int get_output_size() override { return int(d_packet_bits); }
 
     // After `false` the asynchronous block skips its MTU check, and throws on a partial frame. The
     // tagged one calls this with its MTU, which is no packet, so a bad size is reported with the
     // data.
     bool set_frame_size(unsigned bits) override {
-        d_packet_bits = bits;
+        d_packet_bits = d_async.begin(bits, d_rate);
         d_in_packets = true;
-        d_length.expect();
         return true;
     }
 
-    float get_shift() override { return d_length.shift(); }
+    float get_shift() override { return d_async.shift(); }
 
     void generic_work(work_input in, void* out) override {
-        const std::optional<size_t> length = d_length.measure(out);
+        const std::optional<size_t> length = exact_length(out);
         const size_t count = d_packet_bits / d_k;
         const std::span bits(static_cast<uint8_t*>(out), d_packet_bits);
         d_status.resize(count);
@@ -60,6 +60,13 @@ public:
     uint64_t bad_packets() const override { return d_bad.total(); }
 
 private:
+    /// gr-fec tells a decoder only the length times the rate, as a whole number, so the lengths
+    /// next to whole frames look like whole frames.
+    std::optional<size_t> exact_length(const void* out) {
+        const std::optional<size_t> length = d_async.finish();
+        return length || !d_in_packets ? length : d_tagged.read(out);
+    }
+
     /// A packet that gr-fec has rounded up ends in erasures, not in what lies behind it.
     std::span<const float> frames_of(const float* in, size_t count, std::optional<size_t> length) {
         if (!length || *length >= count * d_n)
@@ -70,7 +77,7 @@ private:
     }
 
     void report_size(std::optional<size_t> length, size_t count, size_t zeros) {
-        const size_t size = length.value_or(get_input_size());
+        const size_t size = length.value_or(std::lround(double(d_packet_bits) / d_rate));
         if (d_bad.count(size))
             log_of(d_logger).error(
                 "a packet of {}{} soft values ({} so far) is not whole frames of {}. It was "
@@ -113,11 +120,13 @@ private:
 
     const decoder d_decoder;
     const size_t d_k, d_n;
+    const double d_rate;
     size_t d_packet_bits;
     std::vector<float> d_padded;
     std::vector<frame_status> d_status;
     uint64_t d_failures_in_a_row = 0;
-    packet_length d_length;
+    async_length d_async;
+    tagged_length d_tagged;
     bool d_in_packets = false; ///< the streaming block never sets a size
     bool d_warned_of_bits = false, d_warned_of_size = false, d_hinted = false;
     std::atomic<uint64_t> d_frames = 0, d_failures = 0;

@@ -14,14 +14,8 @@ from gnuradio import blocks, fec, gr, sdpolar
 
 CODE = sdpolar.PolarCode(256, 104, crc="crc16")
 
-ASYNCHRONOUS_LENGTH_SHOWS = gr.api_version() == "10" and int(gr.minor_version()) <= 5
 
 in_each_block = pytest.mark.parametrize("how", ["tagged", "unpacked", "packed"])
-
-
-def needs_the_exact_length(how):
-    if how != "tagged" and not ASYNCHRONOUS_LENGTH_SHOWS:
-        pytest.skip("from GNU Radio 3.10.6 on, the asynchronous decoder shows only a rounded length")
 
 
 def decoded_by(decoder, how, packets):
@@ -80,7 +74,6 @@ def test_a_packet_of_another_size_is_counted_and_the_next_one_is_whole(how):
     ],
 )
 def test_the_decoder_logs_every_size_but_whole_frames(how, code, n):
-    needs_the_exact_length(how)
     sizes = range(1, 3 * n + 12)
     log = log_of(f"""
 code = sdpolar.{code}
@@ -113,6 +106,25 @@ def test_watching_the_length_leaves_the_signal_alone(how):
     assert fec.get_shift(decoder) == 0
     decoded_by(decoder, how, [np.zeros(256, np.float32)] * 3)
     assert (decoder.failures, decoder.bad_packets, fec.get_shift(decoder)) == (3, 0, 0)
+
+
+@pytest.mark.parametrize("how", ["unpacked", "packed"])
+def test_the_asynchronous_block_is_known_whatever_its_id(how):
+    """The scheduler cuts a thread's name to make room for the id."""
+    log = log_of(f"""
+for least in (0, 10, 100, 1000, 10000):
+    while blocks.null_sink(1).unique_id() < least:
+        pass
+    decoded_by(sdpolar.fec_decoder(CODE), {how!r}, [fg.noise(257)])
+""")
+    assert sizes_in(log, "soft values") == [257] * 5
+
+
+@in_each_block
+def test_other_callers_get_the_true_rate_and_sizes(how):
+    decoder = sdpolar.fec_decoder(CODE)
+    decoded_by(decoder, how, [fg.noise(512)])
+    assert (decoder.rate(), decoder.get_input_size(), decoder.get_output_size()) == (104 / 256, 512, 208)
 
 
 def test_a_short_packet_takes_nothing_from_the_next():

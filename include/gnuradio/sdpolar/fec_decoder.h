@@ -10,9 +10,8 @@ namespace gr::sdpolar {
 ///
 /// Floats go in, positive for 1, and bits come out one to a byte. gr-fec has no way to drop or mark
 /// a frame, so one that fails its CRC comes out as the best path and is counted. A packet that ends
-/// in part of a frame has zeros for that part, and is counted and logged. From GNU Radio 3.10.6 on,
-/// the asynchronous block hides a slip of under half a payload bit; if that costs data the CRC
-/// fails, and the first such failure is logged.
+/// in part of a frame has zeros for that part, and is counted and logged. A caller other than
+/// gr-fec's blocks can hide a slip of under one payload bit; there the first failed CRC is logged.
 class fec_decoder : public fec::generic_decoder {
 public:
     using sptr = std::shared_ptr<fec_decoder>;

@@ -1,24 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet_length.h"
+#include "tagged_length.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/block_registry.h>
 #include <gnuradio/buffer.h>
-#include <gnuradio/constants.h>
-
-#include <limits>
-#include <utility>
 
 namespace gr::sdpolar {
 namespace {
 
 /// The registry cannot be listed, but it numbers blocks of one name from 0 and reuses numbers.
 constexpr int most_tagged_decoders = 1024;
-
-/// Later versions ask once, and would add the answer to the signal.
-bool asks_for_each_shift() {
-    return major_version() == "3" && api_version() == "10" && std::stoi(minor_version()) <= 5;
-}
 
 bool writes_to(const tagged_stream_block& block, const void* out) {
     const block_detail_sptr detail = block.detail();
@@ -63,24 +54,10 @@ std::optional<size_t> length_tag(const tagged_stream_block& block) {
 
 } // namespace
 
-float packet_length::first_shift() {
-    static const float shift = asks_for_each_shift() ? std::numeric_limits<float>::min() : 0;
-    return shift;
-}
-
-std::optional<size_t> packet_length::measure(const void* out) {
-    const size_t shifts = std::exchange(d_shifts, 0);
-    if (!std::exchange(d_expected, false))
-        return {};
-    if (shifts == 0)
-        return tagged_length(out);
-    return first_shift() != 0 ? std::optional(shifts - 1) : std::nullopt;
-}
-
-std::optional<size_t> packet_length::tagged_length(const void* out) {
-    auto block = d_tagged.lock();
+std::optional<size_t> tagged_length::read(const void* out) {
+    auto block = d_block.lock();
     if (!d_has_other_caller && !(block && writes_to(*block, out))) {
-        d_tagged = block = tagged_decoder_writing_to(out);
+        d_block = block = tagged_decoder_writing_to(out);
         d_has_other_caller = !block;
     }
     return block ? length_tag(*block) : std::nullopt;
