@@ -70,7 +70,8 @@ endforeach()
 
 if(Gnuradio_FOUND)
     add_library(sdpolar_fec STATIC
-        fec/async_length.cc fec/fec_decoder.cc fec/fec_encoder.cc fec/tagged_length.cc)
+        fec/async_length.cc fec/calling_block.cc fec/fec_decoder.cc fec/fec_encoder.cc
+        fec/tagged_length.cc)
     target_link_libraries(sdpolar_fec PUBLIC sdpolar_core gnuradio::gnuradio-fec)
     target_sources(gnuradio-sdpolar PRIVATE $<TARGET_OBJECTS:sdpolar_fec>)
     target_link_libraries(gnuradio-sdpolar PUBLIC gnuradio::gnuradio-fec)

@@ -29,7 +29,6 @@ public:
 
 private:
     std::optional<size_t> d_shifts, d_length;
-    bool d_begun = false;
 };
 
 } // namespace gr::sdpolar

@@ -63,8 +63,13 @@ private:
     /// gr-fec tells a decoder only the length times the rate, as a whole number, so the lengths
     /// next to whole frames look like whole frames.
     std::optional<size_t> exact_length(const void* out) {
-        const std::optional<size_t> length = d_async.finish();
-        return length || !d_in_packets ? length : d_tagged.read(out);
+        std::optional<size_t> length = d_async.finish();
+        if (!length)
+            length = tagged_length(out);
+        // After a restart the tagged block goes by the length that it was waiting for, not the tag.
+        const bool agrees =
+            length && std::abs(double(*length) * d_rate - double(d_packet_bits)) < 1;
+        return agrees ? length : std::nullopt;
     }
 
     /// A packet that gr-fec has rounded up ends in erasures, not in what lies behind it.
@@ -126,7 +131,6 @@ private:
     std::vector<frame_status> d_status;
     uint64_t d_failures_in_a_row = 0;
     async_length d_async;
-    tagged_length d_tagged;
     bool d_in_packets = false; ///< the streaming block never sets a size
     bool d_warned_of_bits = false, d_warned_of_size = false, d_hinted = false;
     std::atomic<uint64_t> d_frames = 0, d_failures = 0;

@@ -108,8 +108,8 @@ def test_watching_the_length_leaves_the_signal_alone(how):
     assert (decoder.failures, decoder.bad_packets, fec.get_shift(decoder)) == (3, 0, 0)
 
 
-@pytest.mark.parametrize("how", ["unpacked", "packed"])
-def test_the_asynchronous_block_is_known_whatever_its_id(how):
+@in_each_block
+def test_a_block_is_known_whatever_its_id(how):
     """The scheduler cuts a thread's name to make room for the id."""
     log = log_of(f"""
 for least in (0, 10, 100, 1000, 10000):
@@ -161,26 +161,32 @@ def test_a_decoder_can_go_on_to_another_flowgraph():
     assert (decoder.frames, decoder.bad_packets) == (6, 3)
 
 
-@pytest.mark.parametrize("crc", ["crc16", None])
-@in_each_block
-def test_no_size_near_whole_frames_loses_data_without_a_log_line(how, crc):
-    """gr-fec rounds a length to payload bits, so the nearest sizes reach the decoder as whole frames."""
+def test_a_tagged_block_restarted_in_mid_packet_keeps_its_frames():
+    bits, decoder = fg.random_bits(2, CODE.k), sdpolar.fec_decoder(CODE)
+    block, soft = fec.tagged_decoder(decoder, 4, 1, fg.KEY), fg.soft_of(CODE, bits).ravel()
+    through(block, soft[:300], [512])
+    assert np.array_equal(through(block, soft, [256, 256])[0], bits.ravel())
+    assert decoder.bad_packets == 0
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_pdu_over_the_mtu_leaves_nothing_behind(packed):
+    """gr-fec ends the block's thread; a restart gives it a new one."""
     log = log_of(f"""
-CODE = sdpolar.PolarCode(256, 104, crc={crc!r})
-bits = fg.random_bits(2, CODE.k)
-whole = fg.soft_of(CODE, bits, 0.3).ravel()
-for extra in (-3, -2, -1, 1, 2, 3):
-    for at in (10, whole.size - 3):
-        soft = np.insert(whole, at, [0.5] * extra) if extra > 0 else np.delete(whole, range(at, at - extra))
-        print("packet", extra, at, flush=True)
-        (out,) = decoded_by(sdpolar.fec_decoder(CODE), {how!r}, [soft])
-        expected = np.packbits(bits) if {how!r} == "packed" else bits.ravel()
-        print("intact" if np.array_equal(out, expected) else "damaged", flush=True)
+import pmt
+decoder = sdpolar.fec_decoder(CODE)
+block = fec.async_decoder(decoder, {packed}, False, 30)
+graph, store = gr.top_block(), blocks.message_debug()
+graph.msg_connect(block, "out", store, "store")
+for size in (256, 1024):
+    block._post(pmt.intern("in"), fg.pdu(fg.noise(size)))
+graph.start()
+fg.wait_until(lambda: block.to_basic_block().empty_p(pmt.intern("in")))
+graph.stop(), graph.wait()
+posted(block, [fg.noise(257)])
+decoded_by(decoder, "tagged", [fg.noise(255)])
 """)
-    cases = re.split(r"^packet ", log, flags=re.MULTILINE)[1:]
-    damaged = [case for case in cases if "damaged" in case.splitlines()]
-    assert len(cases) == 12 and len(damaged) >= 6
-    assert all("PacketCode" in case for case in damaged)
+    assert "larger than max" in log and sizes_in(log, "soft values") == [257, 255]
 
 
 @pytest.mark.parametrize(("crc", "words"), [(None, "has no CRC"), ("crc16", "failed its CRC")])
