@@ -13,6 +13,7 @@ namespace gr::sdpolar {
 /// the first answer is not 0, and the others are 0 and are counted. From 3.10.6 on, the block asks
 /// for the rate once to call set_frame_size() and again to size its output, so the first answer is
 /// 1. Other threads, and releases whose source has not been checked for this, get plain answers.
+/// The counting costs a virtual call for each soft value.
 class async_length {
 public:
     /// Whether the decoder is to answer as if its rate were 1.
