@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -24,3 +25,15 @@ def outside_data():
         return folder / name
 
     return find
+
+
+@pytest.fixture
+def children_hear_signals():
+    """`&` and nohup make a process ignore signals. Its children inherit that, but not a handler."""
+    numbers = (signal.SIGINT, signal.SIGHUP, signal.SIGTERM)
+    ignored = [number for number in numbers if signal.getsignal(number) == signal.SIG_IGN]
+    for number in ignored:
+        signal.signal(number, lambda *_: None)
+    yield
+    for number in ignored:
+        signal.signal(number, signal.SIG_IGN)

@@ -244,10 +244,8 @@ print(sink.data() == fg.random_bits(9000, 32).ravel().tolist())
         assert (process.communicate(timeout=60)[0], process.returncode) == ("True\n", 0)
 
 
-def test_ctrl_c_ends_the_run():
+def test_ctrl_c_ends_the_run(children_hear_signals):
     script = """
-import signal
-signal.signal(signal.SIGINT, signal.default_int_handler)
 decoder, sidecar = sdpolar.decoder_fb(fg.PAPER, len_tag_key=""), sdpolar.latency_sidecar()
 graph.connect(fg.source_of(fg.noise(99, 1024), repeat=True), decoder, blocks.null_sink(1))
 graph.connect((decoder, 1), sidecar)

@@ -167,13 +167,8 @@ def test_hard_bits_in_a_soft_format_are_named(send, receive, data):
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
-def test_a_kill_leaves_no_draft(tmp_path, number):
-    with subprocess.Popen(
-        ["sdpolar", "decode", "-o", "out"],
-        cwd=tmp_path,
-        stdin=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
-    ) as process:
+def test_a_kill_leaves_no_draft(tmp_path, number, children_hear_signals):
+    with subprocess.Popen(["sdpolar", "decode", "-o", "out"], cwd=tmp_path, stdin=subprocess.PIPE) as process:
         process.stdin.write(bytes(4096))
         process.stdin.flush()
         while not os.listdir(tmp_path):
@@ -183,7 +178,7 @@ def test_a_kill_leaves_no_draft(tmp_path, number):
         assert process.wait() == 128 + number and os.listdir(tmp_path) == []
 
 
-def test_a_kill_ends_a_command_whose_reader_has_stalled(tmp_path):
+def test_a_kill_ends_a_command_whose_reader_has_stalled(tmp_path, children_hear_signals):
     (tmp_path / "file").write_bytes(bytes(1 << 20))
     subprocess.run(["sdpolar", "encode", "file", "-o", "coded.i8"], cwd=tmp_path, check=True)
     command = "dd if=coded.i8 bs=8k status=none"

@@ -151,7 +151,7 @@ def test_a_terminal_gets_a_live_bar(start, monkeypatch):
     assert process.wait() == 0 and shown.count(b"errors in") > 2 and b"\x1b[2K" in shown
 
 
-def test_ctrl_c_and_kills_leave_counts_that_the_next_run_continues(start):
+def test_ctrl_c_and_kills_leave_counts_that_the_next_run_continues(start, children_hear_signals):
     done = 0
     for sign, status in ((signal.SIGINT, 130), (signal.SIGKILL, -9), (signal.SIGTERM, 130)):
         line = f"simulate {SMALL} --ebn0 4 --errors 1e9 --max-frames 1e12 --workers 1 -o run.csv"
