@@ -17,6 +17,8 @@ struct length_key : tagged_stream_block {
     }
 };
 
+/// A candidate may be another flowgraph's block, with an id that differs in the last digit. GNU
+/// Radio has no lock for its detail(), so that read can race with the other flowgraph's start.
 const tagged_stream_block* tagged_decoder_writing_to(const void* out) {
     const auto writes_there = [out](const basic_block& candidate) {
         const auto* const block = dynamic_cast<const tagged_stream_block*>(&candidate);
