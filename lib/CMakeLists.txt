@@ -20,18 +20,18 @@ else()
 endif()
 
 add_library(sdpolar_core STATIC
-    batch.cc
-    channel_map.cc
-    code.cc
-    decoder.cc
-    dispatch.cc
-    encoder.cc
-    misfit.cc
-    payload_map.cc
-    precision.cc
-    readout.cc
-    schedule.cc
-    workspace.cc
+    code/code.cc
+    code/encoder.cc
+    code/payload_map.cc
+    decoder/batch.cc
+    decoder/channel_map.cc
+    decoder/decoder.cc
+    decoder/dispatch.cc
+    decoder/misfit.cc
+    decoder/precision.cc
+    decoder/readout.cc
+    decoder/schedule.cc
+    decoder/workspace.cc
 )
 target_include_directories(sdpolar_core PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(sdpolar_core PRIVATE sdpolar_vector Threads::Threads)

@@ -8,7 +8,7 @@
 #endif
 
 #include "arithmetic-inl.h"
-#include "../channel_map.h"
+#include "../decoder/channel_map.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {

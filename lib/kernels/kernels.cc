@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Compiles the kernels of one precision for every instruction set. The build compiles this file
 // once for each precision, with SDPOLAR_VALUE as its type and SDPOLAR_KERNELS as its name.
-#include "../engine.h"
+#include "../decoder/engine.h"
 
 // Before Highway, so that the standard library is compiled for the baseline instruction set.
 #include <array>

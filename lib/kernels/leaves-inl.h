@@ -12,7 +12,7 @@
 #include "partial_sums-inl.h"
 #include "processing_unit-inl.h"
 #include "symbol_metrics-inl.h"
-#include "../schedule.h"
+#include "../decoder/schedule.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {

@@ -2,7 +2,7 @@
 #include <gnuradio/sdpolar/decoder.h>
 
 #include "batch.h"
-#include "payload_map.h"
+#include "../code/payload_map.h"
 #include "precision.h"
 
 #include <atomic>

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "channel_map.h"
-#include "words.h"
+#include "../code/words.h"
 
 namespace gr::sdpolar {
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "readout.h"
 
-#include "bits.h"
-#include "payload_map.h"
+#include "../code/bits.h"
+#include "../code/payload_map.h"
 
 #include <algorithm>
 #include <cstring>
