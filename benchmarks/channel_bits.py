@@ -10,7 +10,7 @@ import argparse
 import numpy as np
 from gnuradio import sdpolar
 from gnuradio.sdpolar.hardware import published, quantiser
-from gnuradio.sdpolar.noise import noise_deviation
+from gnuradio.sdpolar.code.noise import noise_deviation
 
 WIDTHS = (3, 4, 5, 6)
 EBN0_DB = (2.4, 2.6)

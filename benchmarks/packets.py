@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from gnuradio.sdpolar import Bhattacharyya, Decoder, PacketCode, PolarCode
 from gnuradio.sdpolar.code import FixedCode
-from gnuradio.sdpolar.noise import noise_deviation
+from gnuradio.sdpolar.code.noise import noise_deviation
 
 rng = np.random.default_rng(1)
 NOISE = rng.standard_normal(1 << 23, np.float32)

@@ -10,7 +10,7 @@ import time
 
 import numpy as np
 from gnuradio import sdpolar
-from gnuradio.sdpolar.columns import aligned
+from gnuradio.sdpolar._support.columns import aligned
 from gnuradio.sdpolar.sim import Channel
 from gnuradio.sdpolar.sim.link import Link
 

@@ -18,7 +18,7 @@ import pmt
 from gnuradio import blocks, gr, sdpolar
 from gnuradio.sdpolar.cli import options
 from gnuradio.sdpolar.code import FixedCode
-from gnuradio.sdpolar.noise import noise_deviation
+from gnuradio.sdpolar.code.noise import noise_deviation
 
 ROUND = 2000
 #: One frame in this many is damaged.

@@ -17,6 +17,7 @@ except ImportError as error:
     ) from error
 
 from . import nr, reference, sim
+from ._support.version import RELEASE
 from .code import (
     Bhattacharyya,
     Construction,
@@ -36,7 +37,7 @@ from .sim import simulate
 if TYPE_CHECKING:
     from .blocks import *  # noqa: F403  (so that an editor knows the blocks)
 
-__version__ = "1.0.0"
+__version__ = RELEASE
 
 __all__ = [
     "Bhattacharyya",

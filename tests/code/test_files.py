@@ -5,7 +5,7 @@ import tracemalloc
 
 import pytest
 from gnuradio.sdpolar import PolarCode
-from gnuradio.sdpolar.files import atomic_write, csv_text, read_bytes
+from gnuradio.sdpolar._support.files import atomic_write, csv_text, read_bytes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..code import FixedCode
 from ..code.arrays import Bits, Soft
 from ..decoder import Decoder
-from ..noise import noise_deviation
+from ..code.noise import noise_deviation
 
 
 @dataclass(frozen=True, eq=False)

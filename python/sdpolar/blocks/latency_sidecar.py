@@ -12,7 +12,7 @@ import pmt
 from gnuradio import gr
 
 from .. import _glue
-from ..files import FilePath
+from .._support.files import FilePath
 from .base import Block
 from .latency_model import CycleModel, Queue
 from .latency_report import FRAME_COLUMNS, QUEUE_COLUMNS, CsvLog, Summary

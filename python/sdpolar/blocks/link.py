@@ -10,7 +10,7 @@ import numpy as np
 from gnuradio import analog, blocks, digital, gr
 
 from ..code import FixedCode
-from ..noise import noise_deviation
+from ..code.noise import noise_deviation
 from .decoder_fb import decoder_fb
 from .encoder_bb import encoder_bb
 from .latency_sidecar import latency_sidecar

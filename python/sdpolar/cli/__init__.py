@@ -11,7 +11,7 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 
-from .. import __version__
+from .._support.version import RELEASE
 from .paths import check_files, is_standard_output
 
 COMMANDS = {
@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Runs a subcommand. The status is 0 for success, 1 for lost data and 2 for bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="sdpolar", description="CRC-polar codes for GNU Radio.")
-    parser.add_argument("--version", action="version", version=f"sdpolar {__version__}")
+    parser.add_argument("--version", action="version", version=f"sdpolar {RELEASE}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     try:
         for name, summary in COMMANDS.items():

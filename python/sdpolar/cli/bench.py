@@ -7,9 +7,9 @@ import shutil
 import sys
 from typing import Any
 
-from .. import __version__
+from .._support.version import RELEASE
 from ..bench.table import CASES, has_gnuradio, measure
-from ..columns import aligned
+from .._support.columns import aligned
 from ..decoder import instruction_sets
 
 
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
         cases = [case for case in cases if case.how != "flowgraph"]
     print(f"Measuring for about {args.seconds:g} s...", file=sys.stderr)
     records = measure(cases, args.seconds, args.instruction_set, args.aff3ct)
-    print(json.dumps({"version": __version__, "cases": records}, indent=2) if args.json else _table(records))
+    print(json.dumps({"version": RELEASE, "cases": records}, indent=2) if args.json else _table(records))
     return 0
 
 

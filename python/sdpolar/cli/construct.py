@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..code import Construction, GaussianApproximation, PolarCode
-from ..columns import aligned
+from .._support.columns import aligned
 from ..decoder import Decoder
 from ..hardware import Hardware
 from ..sim import design, simulate

@@ -11,7 +11,7 @@ import numpy as np
 from ..code import FixedCode
 from ..code.scalars import as_integer
 from ..decoder import Decoder
-from ..files import atomic_write
+from .._support.files import atomic_write
 from ..recording.diagnosis import Diagnosis
 from ..recording.recovery import Recovery
 from ..recording.soft import Reading

@@ -8,7 +8,7 @@ from ..bench.race import Frames, batches
 from ..blocks.link import Delivery, send
 from ..code.scalars import as_integer
 from ..decoder import Decoder
-from ..files import atomic_write, read_bytes
+from .._support.files import atomic_write, read_bytes
 from ..hardware import Hardware
 from .options import add_code_arguments, add_decoder_arguments, code_from, decoder_options
 from .packet_options import add_packet_size, frame_of

@@ -9,8 +9,11 @@ import textwrap
 
 import numpy as np
 
-from .. import Decoder, PolarCode, __version__, installation, instruction_sets
-from ..installation import Finding
+from .._support.version import RELEASE
+from ..code import PolarCode
+from ..decoder import Decoder, instruction_sets
+from . import installation
+from .installation import Finding
 
 OPTIONAL = {"sigmf": "SigMF files", "distributed": "--scheduler"}
 
@@ -27,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
             print(installation.export_line(variable, folder))
         return 0
     findings = [
-        Finding("gr-sdpolar", f"{__version__} in {installation.PACKAGE}"),
+        Finding("gr-sdpolar", f"{RELEASE} in {installation.PACKAGE}"),
         Finding("Python", f"{platform.python_version()} at {sys.executable}"),
         Finding("NumPy", np.__version__),
         *(_optional(name, use) for name, use in OPTIONAL.items()),

@@ -9,8 +9,8 @@ import sys
 from collections.abc import Sequence
 from typing import IO, Any
 
-from ..figures import save_figure
-from ..files import atomic_write
+from .._support.figures import save_figure
+from .._support.files import atomic_write
 from ..hardware import Hardware
 from ..hardware.explore import leanest, speed_up
 from ..hardware.published import published_area

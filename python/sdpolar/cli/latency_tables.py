@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import reference
-from ..columns import aligned
+from .._support.columns import aligned
 from ..hardware import Hardware, published
 
 _SWEEP_COLUMNS = {

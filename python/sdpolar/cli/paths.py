@@ -6,8 +6,8 @@ import stat
 import warnings
 from collections.abc import Iterable
 
-from ..figures import picture_format
-from ..files import check_writable, is_stream
+from .._support.figures import picture_format
+from .._support.files import check_writable, is_stream
 
 
 class Input(str):

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..decoder import PRECISIONS
-from ..figures import PICTURE_FORMATS
+from .._support.figures import PICTURE_FORMATS
 from ..packet import PacketCode
 from ..sim import plot, simulate
 from ..sim.channel import BITS_PER_SYMBOL, MEDIA

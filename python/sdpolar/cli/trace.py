@@ -8,8 +8,8 @@ import numpy as np
 from ..code import FixedCode
 from ..code.arrays import Bits
 from ..code.scalars import as_integer
-from ..figures import save_figure
-from ..noise import noise_deviation
+from .._support.figures import save_figure
+from ..code.noise import noise_deviation
 from .chip_options import add_chip_arguments, chips_from
 from .paths import Output, Picture
 

@@ -4,7 +4,7 @@
 import json
 from typing import TYPE_CHECKING, Any
 
-from ..files import FilePath, atomic_write, decode_text, read_bytes
+from .._support.files import FilePath, atomic_write, decode_text, read_bytes
 from .crc import Crc
 
 if TYPE_CHECKING:

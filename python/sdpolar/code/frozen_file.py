@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files import FilePath, decode_text, read_bytes
+from .._support.files import FilePath, decode_text, read_bytes
 from .code_file import FORMAT
 from .construction import as_length
 from .number_file import NumberFile, Numbers, parse_numbers

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import npy
-from ..files import decode_text
+from .._support import npy
+from .._support.files import decode_text
 
 Numbers = NDArray[np.int64]
 

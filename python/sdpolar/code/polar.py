@@ -4,7 +4,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..files import FilePath
+from .._support.files import FilePath
 from .arrays import Bits
 from .code_file import read_code_file, write_code_file
 from .construction import MAX_LENGTH, Construction, as_construction, as_length, default_construction

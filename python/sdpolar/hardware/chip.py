@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..code.arrays import Soft, as_soft
 from ..code.fixed import FixedCode, count_frozen_symbols
 from ..code.scalars import as_real
-from ..settled import Settled
+from .._support.settled import Settled
 from . import quantiser, timing
 from .components import Components, count_components
 from .design import Design

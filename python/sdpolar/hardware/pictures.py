@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..figures import new_figure
+from .._support.figures import new_figure
 from .chip import Hardware
 from .design import Design
 from .explore import speed_up

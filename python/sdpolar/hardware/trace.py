@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..code.arrays import Bits
-from ..files import FilePath, atomic_write
+from .._support.files import FilePath, atomic_write
 from .design import Design
 from .vcd import vcd_lines
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..files import decode_text, read_bytes
+from .._support.files import decode_text, read_bytes
 
 MAX_METADATA = 64 << 20
 

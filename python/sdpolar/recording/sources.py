@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import npy
+from .._support import npy
 from .sigmf_file import read_sigmf
 
 #: Files without a header, and the type of their items.

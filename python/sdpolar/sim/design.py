@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..code import BlockCode, GaussianApproximation
-from ..figures import new_figure, save_figure
-from ..files import FilePath
+from .._support.figures import new_figure, save_figure
+from .._support.files import FilePath
 
 
 def bit_error_probabilities(n: int, esn0_db: float) -> NDArray[np.float64]:

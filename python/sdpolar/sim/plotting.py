@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..figures import new_figure, save_figure
-from ..files import FilePath
+from .._support.figures import new_figure, save_figure
+from .._support.files import FilePath
 from .channel import Channel
 from .limit import normal_approximation
 from .results import AXES, Point, Results, Settings

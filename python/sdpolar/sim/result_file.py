@@ -9,7 +9,7 @@ import os
 from dataclasses import asdict
 from typing import Any
 
-from ..files import FilePath, atomic_write, csv_text, decode_text, read_bytes
+from .._support.files import FilePath, atomic_write, csv_text, decode_text, read_bytes
 from .channel import Channel
 from .results import AXES, Point, Results, Settings, release
 

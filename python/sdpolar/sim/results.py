@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..code.scalars import as_real
-from ..files import FilePath
+from .._support.files import FilePath
 from .channel import Channel
 
 AXES = {"ebn0": "Eb/N0 (dB)", "esn0": "Es/N0 (dB)", "probability": "probability"}

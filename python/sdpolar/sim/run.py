@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from ..code import FixedCode
 from ..code.scalars import as_integer, as_real
 from ..decoder import Decoder
-from ..files import FilePath, is_stream
+from .._support.files import FilePath, is_stream
 from ..packet import PacketCode
 from .channel import Channel
 from .link import Link

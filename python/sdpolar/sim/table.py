@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Results as text."""
 
-from ..columns import aligned
+from .._support.columns import aligned
 from .results import AXES, Point, Results, Settings, confidence_interval
 
 

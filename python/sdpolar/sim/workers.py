@@ -15,7 +15,7 @@ import numpy as np
 
 from ..code.scalars import as_integer
 from .link import Link
-from .results import release
+from .._support.version import RELEASE
 
 MAX_WORKERS = 1024
 CONNECT_SECONDS = 10
@@ -80,7 +80,7 @@ class ClusterWorkers:
 
     def submit(self, task: Task) -> Any:
         with self._connected():
-            return self._client.submit(_remote_entry(), __name__, release(), self._link, task, pure=False)
+            return self._client.submit(_remote_entry(), __name__, RELEASE, self._link, task, pure=False)
 
     def result(self, future: Any, timeout: float) -> np.ndarray | None:
         deadline = time.monotonic() + timeout
@@ -95,7 +95,7 @@ class ClusterWorkers:
 
     def cancel(self, future: Any) -> None:
         # Unlike `cancel`, this waits for no answer from a scheduler that may be gone.
-        future.release()
+        future.RELEASE
 
     def close(self) -> None:
         self._client.close(timeout=CONNECT_SECONDS)
@@ -117,8 +117,8 @@ Workers = LocalWorkers | ClusterWorkers
 
 def run_pickled(version: str, link: bytes, task: Task) -> np.ndarray:
     """A task on a cluster's worker."""
-    if version != release():
-        raise ImportError(f"a Dask worker has sdpolar {release()}; install {version} on every worker")
+    if version != RELEASE:
+        raise ImportError(f"a Dask worker has sdpolar {RELEASE}; install {version} on every worker")
     return _unpickled(link).run(*task)
 
 

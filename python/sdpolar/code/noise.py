@@ -3,7 +3,7 @@
 
 import math
 
-from .code import FixedCode
+from .fixed import FixedCode
 
 
 def noise_deviation(code: FixedCode, ebn0: float) -> float:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 _A_BLOCK_FILE = "sdpolar_decoder_fb.block.yml"
 
 
@@ -53,7 +53,7 @@ def export_line(variable: str, folder: Path) -> str:
 
 def block_folder() -> Path | None:
     """Where the GRC definitions that came with this package are."""
-    source_tree = Path(__file__).resolve().parents[2] / "grc"
+    source_tree = Path(__file__).resolve().parents[3] / "grc"
     prefixes = [*PACKAGE.parents[:5], Path(sysconfig.get_path("data"))]
     folders = [source_tree, *(prefix / "share/gnuradio/grc/blocks" for prefix in prefixes)]
     return next((folder for folder in folders if (folder / _A_BLOCK_FILE).exists()), None)
@@ -99,7 +99,7 @@ def _without_gnuradio() -> str:
 
 def _glue() -> Finding:
     try:
-        importlib.import_module(".blocks", __package__)
+        importlib.import_module("..blocks", __package__)
     except ImportError as error:
         if "unknown base type" in str(error):
             advice = (
