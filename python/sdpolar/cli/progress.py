@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 from ..sim import Results
-from ..sim.results import AXES
+from ..sim.counts import AXES
 from ..sim.table import fer_text
 
 _LINE_SECONDS = 10

@@ -16,7 +16,7 @@ from .._support.figures import PICTURE_FORMATS
 from ..packet import PacketCode
 from ..sim import plot, simulate
 from ..sim.channel import BITS_PER_SYMBOL, MEDIA
-from ..sim.results import AXES
+from ..sim.counts import AXES
 from ..sim.run import MAX_VALUES
 from .options import add_code_arguments, add_decoder_arguments, code_from, count, decoder_options
 from .paths import Output, Picture

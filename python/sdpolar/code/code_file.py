@@ -2,20 +2,22 @@
 """Code files: JSON that lists the frozen positions, with the fingerprint as its checksum."""
 
 import json
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from .._support.files import FilePath, atomic_write, decode_text, read_bytes
 from .crc import Crc
-
-if TYPE_CHECKING:
-    from .polar import PolarCode
+from .fixed import BlockCode
 
 FORMAT = "sdpolar-code"
 VERSION = 1
 MAX_BYTES = 4 << 20
 
+Made = TypeVar("Made", bound=BlockCode)
 
-def write_code_file(path: FilePath, code: "PolarCode") -> None:
+
+def write_code_file(path: FilePath, code: Any) -> None:
+    """`code` has an attribute for each argument of `PolarCode`."""
     crc = code.crc and {"width": code.crc.width, "polynomial": f"0x{code.crc.polynomial:X}"}
     fields = {
         "format": FORMAT,
@@ -36,7 +38,7 @@ def write_code_file(path: FilePath, code: "PolarCode") -> None:
         file.write("{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def read_code_file(path: FilePath, make: "type[PolarCode]") -> "PolarCode":
+def read_code_file(path: FilePath, make: Callable[..., Made]) -> Made:
     text = decode_text(read_bytes(path, MAX_BYTES, "a code file"))
     try:
         fields = json.loads(text)

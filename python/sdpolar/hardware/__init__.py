@@ -5,6 +5,7 @@ from .chip import Hardware
 from .components import Components
 from .simulator import Run
 from .timing import Breakdown
-from .trace import Operation, Trace
+from .records import Operation
+from .trace import Trace
 
 __all__ = ["Breakdown", "Components", "Hardware", "Operation", "Run", "Trace"]

@@ -6,7 +6,7 @@ import numpy as np
 from ..code.fixed import BlockCode
 from ..code.polar import bit_reversal
 from .design import Design
-from .trace import CYCLE, CodewordTrace, Decision, Operation
+from .records import CYCLE, CodewordTrace, Decision, Operation
 from .units.clock import Clock, Resource
 from .units.combination import operands, stage_registers
 from .units.memory import MessageMemory

@@ -9,7 +9,8 @@ from .._support.figures import new_figure
 from .chip import Hardware
 from .design import Design
 from .explore import speed_up
-from .trace import Operation, Trace
+from .records import Operation
+from .trace import Trace
 
 try:
     from matplotlib.axes import Axes

@@ -13,7 +13,8 @@ from .control import Machine
 from .design import Design
 from .quantiser import channel_pairs, quantise
 from .timing import Breakdown
-from .trace import Operation, Trace
+from .records import Operation
+from .trace import Trace
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,10 @@ Signals change on the rising edge of `clk`. A bus of several words has its first
 """
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from .trace import CodewordTrace, Decision, Trace
+from .records import CodewordTrace, Decision, FrameRecords
 
 FORMAT_VERSION = 1
 
@@ -21,7 +19,7 @@ Values = dict[str, int | str]
 _HELD = ("list.", "expected.bits", "expected.crc_ok", "expected.rank")
 
 
-def vcd_lines(trace: "Trace") -> Iterator[str]:
+def vcd_lines(trace: FrameRecords) -> Iterator[str]:
     widths = _widths(trace)
     ids = {name: f"s{index}" for index, name in enumerate(widths)}
     yield from _header(trace, widths, ids)
@@ -44,7 +42,7 @@ def vcd_lines(trace: "Trace") -> Iterator[str]:
     yield f"#{time}\n"
 
 
-def _widths(trace: "Trace") -> dict[str, int]:
+def _widths(trace: FrameRecords) -> dict[str, int]:
     design, codeword = trace.design, trace.codewords[0]
     index_bits, path_bits = design.n.bit_length(), max(design.path_bits, 1)
     most_messages = max(map(len, codeword.messages))
@@ -73,7 +71,7 @@ def _widths(trace: "Trace") -> dict[str, int]:
     return widths | {f"expected.{name}": width for name, width in outputs.items()}
 
 
-def _header(trace: "Trace", widths: dict[str, int], ids: dict[str, str]) -> Iterator[str]:
+def _header(trace: FrameRecords, widths: dict[str, int], ids: dict[str, str]) -> Iterator[str]:
     design = trace.design
     yield f"$version sdpolar trace {FORMAT_VERSION} $end\n"
     yield (
@@ -91,7 +89,7 @@ def _header(trace: "Trace", widths: dict[str, int], ids: dict[str, str]) -> Iter
     yield "$upscope $end\n$enddefinitions $end\n"
 
 
-def _cycles(trace: "Trace", codeword: "CodewordTrace") -> Iterator[Values]:
+def _cycles(trace: FrameRecords, codeword: CodewordTrace) -> Iterator[Values]:
     """Loading, decoding, and one cycle with the outputs."""
     design = trace.design
     for address, pairs in enumerate(codeword.channel.reshape(-1, 4)):
@@ -125,7 +123,7 @@ def _cycles(trace: "Trace", codeword: "CodewordTrace") -> Iterator[Values]:
     }
 
 
-def _list(count: int, decision: "Decision") -> Values:
+def _list(count: int, decision: Decision) -> Values:
     values: Values = {"list.symbols_decided": count}
     fields = {
         "alive": decision.alive,

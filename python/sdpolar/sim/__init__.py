@@ -4,7 +4,8 @@
 from .channel import Channel
 from .limit import normal_approximation
 from .plotting import plot
-from .results import Point, Results, Settings, confidence_interval
+from .counts import Point, Settings, confidence_interval
+from .results import Results
 from .run import simulate
 
 __all__ = [

@@ -12,7 +12,8 @@ from .._support.figures import new_figure, save_figure
 from .._support.files import FilePath
 from .channel import Channel
 from .limit import normal_approximation
-from .results import AXES, Point, Results, Settings
+from .counts import AXES, Point, Settings
+from .results import Results
 from .table import channel_text
 
 

@@ -11,7 +11,8 @@ from typing import Any
 
 from .._support.files import FilePath, atomic_write, csv_text, decode_text, read_bytes
 from .channel import Channel
-from .results import AXES, Point, Results, Settings, release
+from .counts import AXES, Point, Counts, Settings
+from .._support.version import RELEASE
 
 FORMAT = "sdpolar-results"
 VERSION = 1
@@ -21,8 +22,8 @@ MAX_COUNT = 1 << 64
 Record = dict[str, Any]
 
 
-def write_results(path: FilePath, results: Results) -> None:
-    stamp = {"format": FORMAT, "version": VERSION, "sdpolar": release()}
+def write_results(path: FilePath, results: Counts) -> None:
+    stamp = {"format": FORMAT, "version": VERSION, "sdpolar": RELEASE}
     settings = asdict(results.settings)
     endings = results.endings()
     rows = [_point_record(point, endings[point.value]) for point in results.points]
@@ -42,7 +43,7 @@ def write_results(path: FilePath, results: Results) -> None:
         writer.writerows([csv_text(v) if isinstance(v, str) else v for v in row.values()] for row in rows)
 
 
-def read_results(path: FilePath) -> Results:
+def read_results(path: FilePath) -> Counts:
     text = decode_text(read_bytes(path, MAX_BYTES, "a result file")).strip()
     if FORMAT not in text:
         raise ValueError(f"{path} is not a result file of `sdpolar simulate`")
@@ -141,7 +142,7 @@ def _settings(record: Record) -> Settings:
     )
 
 
-def _results(record: Record, rows: list[Record]) -> Results:
+def _results(record: Record, rows: list[Record]) -> Counts:
     settings = _settings(record)
     points = {}
     for row in rows:
@@ -157,7 +158,7 @@ def _results(record: Record, rows: list[Record]) -> Results:
     ordered = [points[value, decoder] for value in settings.values for decoder in settings.decoders]
     if len({(point.value, point.frames) for point in ordered}) != len(settings.values):
         raise ValueError("its decoders saw different numbers of frames at one value")
-    return Results(settings, ordered)
+    return Counts(settings, ordered)
 
 
 def _count(record: Record, name: str, low: int = 0) -> int:

@@ -19,7 +19,8 @@ from .._support.files import FilePath, is_stream
 from ..packet import PacketCode
 from .channel import Channel
 from .link import Link
-from .results import EXTENT, Point, Results, Settings
+from .counts import EXTENT, Point, Settings
+from .results import Results
 from .sweep import Progress, drop_short_batch, run_point
 from .workers import ClusterWorkers, LocalWorkers, Workers
 

@@ -15,7 +15,8 @@ import numpy as np
 
 from .channel import random_key
 from .link import Link
-from .results import Point, Results
+from .counts import Point
+from .results import Results
 from .workers import Workers
 
 #: Called a few times a second with the results so far, the value being run, and the number of workers.

@@ -2,7 +2,7 @@
 """Results as text."""
 
 from .._support.columns import aligned
-from .results import AXES, Point, Results, Settings, confidence_interval
+from .counts import AXES, Point, Counts, Settings, confidence_interval
 
 
 def channel_text(settings: Settings) -> str:
@@ -23,7 +23,7 @@ def interval_text(point: Point) -> str:
     return f"{low:.2e}..{high:.2e}" if point.fer else f"below {high:.2e}"
 
 
-def results_table(results: Results) -> str:
+def results_table(results: Counts) -> str:
     settings = results.settings
     header = [AXES[settings.axis], "frames", "errors", "FER", "95% interval", "BER", "undetected"]
     header += ["decode us", "frames/s", "ended by"]
