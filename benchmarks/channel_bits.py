@@ -9,8 +9,8 @@ import argparse
 
 import numpy as np
 from gnuradio import sdpolar
-from gnuradio.sdpolar.hardware import published, quantiser
 from gnuradio.sdpolar.code.noise import noise_deviation
+from gnuradio.sdpolar.hardware import published, quantiser
 
 WIDTHS = (3, 4, 5, 6)
 EBN0_DB = (2.4, 2.6)

@@ -37,7 +37,7 @@ def members(name, kind):
     """Those that this package defines, not those of GNU Radio's base classes."""
     ours = [base for base in kind.__mro__ if base.__module__.startswith("gnuradio.sdpolar")]
     wanted = {member for base in ours for member in vars(base)}
-    if any(base.__module__.endswith(".blocks.base") for base in ours):
+    if any(base.__module__.endswith(".blocks._parts.base") for base in ours):
         wanted = {member for member in wanted if BLOCK_CONTROLS.search(member)}
     for member in wanted:
         value = getattr(kind, member)

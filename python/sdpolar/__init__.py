@@ -6,6 +6,7 @@ Bits are uint8, one to an element. Soft values are floats: positive means 1, at 
 
 import importlib
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 try:
@@ -61,17 +62,7 @@ __all__ = [
 ]
 
 # Imported on first use, and left out of __all__, so that the rest works without GNU Radio.
-_BLOCKS = (
-    "FRAME_STATUS",
-    "decoder_fb",
-    "demapper_cf",
-    "encoder_bb",
-    "fec_decoder",
-    "fec_encoder",
-    "latency_sidecar",
-    "pdu_decoder",
-    "pdu_encoder",
-)
+_BLOCKS = ("FRAME_STATUS", *(file.stem for file in Path(__file__).parent.glob("blocks/[a-z]*.py")))
 
 
 def __getattr__(name: str) -> Any:

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._support.settled import Settled
 from .code import FixedCode
 from .code.arrays import HARD_BITS, Bits, as_soft
 from .code.scalars import as_choice, as_flag, as_integer
-from ._support.settled import Settled
 
 LIST_SIZES = (1, 2, 4, 8, 16, 32)
 SYMBOL_SIZES = (1, 2, 4, 8)

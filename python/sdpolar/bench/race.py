@@ -11,8 +11,8 @@ import numpy as np
 
 from ..code import FixedCode
 from ..code.arrays import Bits, Soft
-from ..decoder import Decoder
 from ..code.noise import noise_deviation
+from ..decoder import Decoder
 
 
 @dataclass(frozen=True, eq=False)

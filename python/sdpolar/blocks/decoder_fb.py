@@ -11,12 +11,12 @@ from ..code import FixedCode
 from ..code.arrays import Soft
 from ..code.scalars import as_flag
 from ..decoder import Result
-from .packets import Packets, frame_starts
-from .parameters import Code, as_code, as_length_key, buffer_sizes
-from .receiver import Decoding, Received, Receiver
-from .status import STATUS_ITEM
-from .stream import StreamBlock
-from .tagged import TaggedInput
+from ._parts.packets import Packets, frame_starts
+from ._parts.parameters import Code, as_code, as_length_key, buffer_sizes
+from ._parts.receiver import Decoding, Received, Receiver
+from ._parts.status import STATUS_ITEM
+from ._parts.stream import StreamBlock
+from ._parts.tagged import TaggedInput
 
 
 class decoder_fb(StreamBlock, Decoding):

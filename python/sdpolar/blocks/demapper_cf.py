@@ -8,8 +8,8 @@ import numpy as np
 from gnuradio import gr
 
 from ..code.scalars import as_flag
-from .base import Block
-from .parameters import as_amount
+from ._parts.base import Block
+from ._parts.parameters import as_amount
 
 MAX_POINTS = 4096
 #: The most symbol-to-point metrics at a time, so that they stay in the cache.

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..code import FixedCode
 from ..code.scalars import as_flag
-from .packets import Packets
-from .parameters import Code, as_code, as_length_key, buffer_sizes
-from .stream import StreamBlock
-from .tagged import TaggedInput
-from .transmitter import Transmitter
+from ._parts.packets import Packets
+from ._parts.parameters import Code, as_code, as_length_key, buffer_sizes
+from ._parts.stream import StreamBlock
+from ._parts.tagged import TaggedInput
+from ._parts.transmitter import Transmitter
 
 #: About the most coded bits that one call makes from small packets, whatever the rate.
 _BATCH_BITS = 1 << 20

@@ -13,13 +13,13 @@ from gnuradio import gr
 
 from .. import _glue
 from .._support.files import FilePath
-from .base import Block
-from .latency_model import CycleModel, Queue
-from .latency_report import FRAME_COLUMNS, QUEUE_COLUMNS, CsvLog, Summary
-from .parameters import as_amount
-from .pdu import read_pdu
-from .status import FRAME_STATUS, STATUS_ITEM, VERSION, well_formed
-from .stream import Outlet
+from ._parts.base import Block
+from ._parts.latency_model import CycleModel, Queue
+from ._parts.latency_report import FRAME_COLUMNS, QUEUE_COLUMNS, CsvLog, Summary
+from ._parts.parameters import as_amount
+from ._parts.pdu import read_pdu
+from ._parts.status import FRAME_STATUS, STATUS_ITEM, VERSION, well_formed
+from ._parts.stream import Outlet
 
 STATUS, REPORT = pmt.intern("status"), pmt.intern("report")
 

@@ -7,10 +7,10 @@ import numpy as np
 import pmt
 
 from .. import _glue
-from .packets import Packets
-from .parameters import Code, as_pdu_format
-from .pdu import IN, OUT, read_pdu
-from .receiver import Decoding, Receiver
+from ._parts.packets import Packets
+from ._parts.parameters import Code, as_pdu_format
+from ._parts.pdu import IN, OUT, read_pdu
+from ._parts.receiver import Decoding, Receiver
 
 FAIL, STATUS, CRC_OK = pmt.intern("fail"), pmt.intern("status"), pmt.intern("crc_ok")
 

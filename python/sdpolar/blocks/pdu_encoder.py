@@ -7,11 +7,11 @@ import numpy as np
 import pmt
 
 from .. import _glue
-from .base import Block
-from .packets import Packets
-from .parameters import Code, as_pdu_format
-from .pdu import IN, OUT, read_pdu
-from .transmitter import Transmitter
+from ._parts.base import Block
+from ._parts.packets import Packets
+from ._parts.parameters import Code, as_pdu_format
+from ._parts.pdu import IN, OUT, read_pdu
+from ._parts.transmitter import Transmitter
 
 
 class pdu_encoder(Block):

@@ -7,9 +7,9 @@ import shutil
 import sys
 from typing import Any
 
+from .._support.columns import aligned
 from .._support.version import RELEASE
 from ..bench.table import CASES, has_gnuradio, measure
-from .._support.columns import aligned
 from ..decoder import instruction_sets
 
 

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..code import Construction, GaussianApproximation, PolarCode
 from .._support.columns import aligned
+from ..code import Construction, GaussianApproximation, PolarCode
 from ..decoder import Decoder
 from ..hardware import Hardware
 from ..sim import design, simulate

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from .._support.files import atomic_write
 from ..code import FixedCode
 from ..code.scalars import as_integer
 from ..decoder import Decoder
-from .._support.files import atomic_write
 from ..recording.diagnosis import Diagnosis
 from ..recording.recovery import Recovery
 from ..recording.soft import Reading

@@ -4,12 +4,12 @@
 import argparse
 from pathlib import Path
 
+from .._support.files import atomic_write, read_bytes
 from ..bench.race import Frames, batches
-from ..blocks.link import Delivery, send
 from ..code.scalars import as_integer
 from ..decoder import Decoder
-from .._support.files import atomic_write, read_bytes
 from ..hardware import Hardware
+from .demo_link import Delivery, send
 from .options import add_code_arguments, add_decoder_arguments, code_from, decoder_options
 from .packet_options import add_packet_size, frame_of
 from .paths import Input, Output

@@ -11,8 +11,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..decoder import PRECISIONS
 from .._support.figures import PICTURE_FORMATS
+from ..decoder import PRECISIONS
 from ..packet import PacketCode
 from ..sim import plot, simulate
 from ..sim.channel import BITS_PER_SYMBOL, MEDIA

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import IO
 
-from ..code import FixedCode
 from .._support.files import atomic_write, open_stream
+from ..code import FixedCode
 from ..packet import PacketCode
 from .options import add_code_arguments, code_from
 from .packet_options import add_packet_size, frame_of

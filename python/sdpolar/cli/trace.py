@@ -5,11 +5,11 @@ import argparse
 
 import numpy as np
 
+from .._support.figures import save_figure
 from ..code import FixedCode
 from ..code.arrays import Bits
-from ..code.scalars import as_integer
-from .._support.figures import save_figure
 from ..code.noise import noise_deviation
+from ..code.scalars import as_integer
 from .chip_options import add_chip_arguments, chips_from
 from .paths import Output, Picture
 

@@ -3,9 +3,9 @@
 
 from .chip import Hardware
 from .components import Components
+from .records import Operation
 from .simulator import Run
 from .timing import Breakdown
-from .records import Operation
 from .trace import Trace
 
 __all__ = ["Breakdown", "Components", "Hardware", "Operation", "Run", "Trace"]

@@ -5,10 +5,10 @@ import dataclasses
 
 from numpy.typing import ArrayLike
 
+from .._support.settled import Settled
 from ..code.arrays import Soft, as_soft
 from ..code.fixed import FixedCode, count_frozen_symbols
 from ..code.scalars import as_real
-from .._support.settled import Settled
 from . import quantiser, timing
 from .components import Components, count_components
 from .design import Design

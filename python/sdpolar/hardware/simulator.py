@@ -12,8 +12,8 @@ from ..reference.frames import enough_heard, segments_of, warn_of_hard_bits
 from .control import Machine
 from .design import Design
 from .quantiser import channel_pairs, quantise
-from .timing import Breakdown
 from .records import Operation
+from .timing import Breakdown
 from .trace import Trace
 
 

@@ -2,9 +2,9 @@
 """Link simulation: error rates with their intervals, result files and plots."""
 
 from .channel import Channel
+from .counts import Point, Settings, confidence_interval
 from .limit import normal_approximation
 from .plotting import plot
-from .counts import Point, Settings, confidence_interval
 from .results import Results
 from .run import simulate
 

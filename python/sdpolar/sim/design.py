@@ -7,9 +7,9 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code import BlockCode, GaussianApproximation
 from .._support.figures import new_figure, save_figure
 from .._support.files import FilePath
+from ..code import BlockCode, GaussianApproximation
 
 
 def bit_error_probabilities(n: int, esn0_db: float) -> NDArray[np.float64]:

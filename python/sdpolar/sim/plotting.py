@@ -11,8 +11,8 @@ import numpy as np
 from .._support.figures import new_figure, save_figure
 from .._support.files import FilePath
 from .channel import Channel
-from .limit import normal_approximation
 from .counts import AXES, Point, Settings
+from .limit import normal_approximation
 from .results import Results
 from .table import channel_text
 

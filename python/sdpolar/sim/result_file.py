@@ -10,9 +10,9 @@ from dataclasses import asdict
 from typing import Any
 
 from .._support.files import FilePath, atomic_write, csv_text, decode_text, read_bytes
-from .channel import Channel
-from .counts import AXES, Point, Counts, Settings
 from .._support.version import RELEASE
+from .channel import Channel
+from .counts import AXES, Counts, Point, Settings
 
 FORMAT = "sdpolar-results"
 VERSION = 1

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.files import FilePath, is_stream
 from ..code import FixedCode
 from ..code.scalars import as_integer, as_real
 from ..decoder import Decoder
-from .._support.files import FilePath, is_stream
 from ..packet import PacketCode
 from .channel import Channel
-from .link import Link
 from .counts import EXTENT, Point, Settings
+from .link import Link
 from .results import Results
 from .sweep import Progress, drop_short_batch, run_point
 from .workers import ClusterWorkers, LocalWorkers, Workers

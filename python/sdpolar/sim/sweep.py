@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from .channel import random_key
-from .link import Link
 from .counts import Point
+from .link import Link
 from .results import Results
 from .workers import Workers
 

@@ -2,7 +2,7 @@
 """Results as text."""
 
 from .._support.columns import aligned
-from .counts import AXES, Point, Counts, Settings, confidence_interval
+from .counts import AXES, Counts, Point, Settings, confidence_interval
 
 
 def channel_text(settings: Settings) -> str:

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from .._support.version import RELEASE
 from ..code.scalars import as_integer
 from .link import Link
-from .._support.version import RELEASE
 
 MAX_WORKERS = 1024
 CONNECT_SECONDS = 10
@@ -95,7 +95,7 @@ class ClusterWorkers:
 
     def cancel(self, future: Any) -> None:
         # Unlike `cancel`, this waits for no answer from a scheduler that may be gone.
-        future.RELEASE
+        future.release()
 
     def close(self) -> None:
         self._client.close(timeout=CONNECT_SECONDS)

@@ -9,13 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from gnuradio import analog, blocks, digital, gr
 
+from ..blocks import FRAME_STATUS, decoder_fb, encoder_bb, latency_sidecar
 from ..code import FixedCode
 from ..code.noise import noise_deviation
-from .decoder_fb import decoder_fb
-from .encoder_bb import encoder_bb
-from .latency_sidecar import latency_sidecar
-from .parameters import Code
-from .status import FRAME_STATUS
+from ..packet import PacketCode
 
 
 class Delivery(NamedTuple):
@@ -33,7 +30,7 @@ class Delivery(NamedTuple):
 
 def send(
     data: bytes,
-    code: Code,
+    code: FixedCode | PacketCode,
     frame: FixedCode,
     ebn0: float,
     seed: int,

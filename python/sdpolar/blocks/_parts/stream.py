@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from gnuradio import gr
 
-from .. import _glue
+from ... import _glue
 from .base import Block
 from .packets import Converted, Integers, Packets, starts_of
 

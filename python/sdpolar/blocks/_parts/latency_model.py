@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code import BlockCode, Layout
-from ..decoder import LIST_SIZES
-from ..hardware import Hardware
+from ...code import BlockCode, Layout
+from ...decoder import LIST_SIZES
+from ...hardware import Hardware
 
 Reals = NDArray[np.float64]
 

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..code.fixed import BlockCode, count_frozen_symbols
-from ..decoder import LIST_SIZES, Decoder, Result
-from ..polarity import SignedResult
+from ...code.fixed import BlockCode, count_frozen_symbols
+from ...decoder import LIST_SIZES, Decoder, Result
+from ...polarity import SignedResult
 
 VERSION = 1
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code import FixedCode
-from ..code.arrays import Soft
-from ..code.scalars import as_flag
-from ..decoder import Decoder, Result
-from ..polarity import check_either_sign, decode_either_sign
+from ...code import FixedCode
+from ...code.arrays import Soft
+from ...code.scalars import as_flag
+from ...decoder import Decoder, Result
+from ...polarity import check_either_sign, decode_either_sign
 from .base import Block
 from .packets import Converted, Packets, frame_starts, joined, starts_of
 from .parameters import MAX_PACKET_BITS, Code

@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from .. import _glue
+from ... import _glue
 from .packets import Integers, Packets, joined
 from .stream import StreamBlock
 

@@ -14,7 +14,7 @@ except ImportError as error:
     ) from error
 
 try:
-    importlib.import_module(".._glue", __package__)
+    importlib.import_module("..._glue", __package__)
 except ImportError as error:
     raise ImportError(
         f"this gr-sdpolar was not built for this GNU Radio ({error}). Install GNU Radio's headers and "

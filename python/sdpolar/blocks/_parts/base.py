@@ -11,7 +11,7 @@ import pmt
 from gnuradio import gr
 from gnuradio.gr.gateway import py_io_signature
 
-from .. import _glue
+from ... import _glue
 
 #: Seconds between two log lines about one kind of fault.
 LOG_INTERVAL = 5.0

@@ -7,7 +7,7 @@ import threading
 
 import numpy as np
 
-from .._support.files import FilePath, atomic_write, check_writable
+from ..._support.files import FilePath, atomic_write, check_writable
 
 #: Report keys and CSV columns, each with its kind: boolean, integer or float.
 FRAME_COLUMNS = {

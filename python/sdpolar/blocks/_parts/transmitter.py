@@ -3,8 +3,8 @@
 
 import numpy as np
 
-from ..code import FixedCode
-from ..code.arrays import Bits
+from ...code import FixedCode
+from ...code.arrays import Bits
 from .base import Block
 from .packets import Converted, Packets, joined
 from .parameters import MAX_PACKET_BITS, Code

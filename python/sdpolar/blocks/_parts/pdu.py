@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pmt
 
-from .. import _glue
+from ... import _glue
 from .base import Block
 
 IN, OUT = pmt.intern("in"), pmt.intern("out")

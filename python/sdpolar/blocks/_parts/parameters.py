@@ -3,9 +3,9 @@
 
 import math
 
-from ..code import FixedCode
-from ..code.scalars import as_flag, as_integer, as_real
-from ..packet import PacketCode
+from ...code import BlockCode, FixedCode
+from ...code.scalars import as_flag, as_integer, as_real
+from ...packet import PacketCode
 
 Code = FixedCode | PacketCode
 
@@ -24,6 +24,17 @@ def as_code(code: object, packed: bool = False) -> Code:
             "or a k that is a multiple of 8"
         )
     return code
+
+
+def as_codeword(code: object) -> BlockCode:
+    if not isinstance(code, FixedCode | PacketCode):
+        raise TypeError(f"code must be a PolarCode, not {code!r}")
+    if isinstance(code, PacketCode) or code != code.segment:
+        raise TypeError(
+            f"gr-fec's blocks need a code of one plain codeword, such as a PolarCode, not {code!r}; "
+            "use it with encoder_bb and decoder_fb, or pdu_encoder and pdu_decoder"
+        )
+    return code.segment
 
 
 def as_length_key(key: object, code: Code) -> str:
