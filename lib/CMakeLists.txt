@@ -69,9 +69,9 @@ foreach(name type IN ZIP_LISTS precisions value_types)
 endforeach()
 
 if(Gnuradio_FOUND)
-    add_library(sdpolar_fec STATIC
-        fec/async_length.cc fec/calling_block.cc fec/fec_decoder.cc fec/fec_encoder.cc
-        fec/tagged_length.cc)
+    add_library(sdpolar_fec STATIC fec/fec_decoder.cc fec/fec_encoder.cc)
+    # GNU Radio's headers take most of the time, so they are compiled once.
+    set_target_properties(sdpolar_fec PROPERTIES UNITY_BUILD ON)
     target_link_libraries(sdpolar_fec PUBLIC sdpolar_core gnuradio::gnuradio-fec)
     target_sources(gnuradio-sdpolar PRIVATE $<TARGET_OBJECTS:sdpolar_fec>)
     target_link_libraries(gnuradio-sdpolar PUBLIC gnuradio::gnuradio-fec)

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "async_length.h"
 #include "framing.h"
 #include "releases.h"
-#include "tagged_length.h"
 
 #include <gnuradio/sdpolar/fec_decoder.h>
 
@@ -21,35 +19,32 @@ public:
         : fec_decoder("sdpolar_fec_decoder"), d_decoder(inner), d_k(d_decoder.payload_length()),
           d_n(d_decoder.sent_length()), d_rate(rate_not_below(d_k, d_n)), d_packet_bits(d_k) {}
 
-    double rate() override { return d_async.wants_rate_of_one() ? 1 : d_rate; }
+    double rate() override { return d_rate; }
     // gr-fec takes rate * input - output for a tail to strip from the next packet, so it is 0.
-    int get_input_size() override { return int(std::lround(double(d_packet_bits) / rate())); }
+    int get_input_size() override { return int(std::lround(double(d_packet_bits) / d_rate)); }
     int get_output_size() override { return int(d_packet_bits); }
 
     // After `false` the asynchronous block skips its MTU check, and throws on a partial frame. The
     // tagged one calls this with its MTU, which is no packet, so a bad size is reported with the
     // data.
     bool set_frame_size(unsigned bits) override {
-        d_packet_bits = d_async.begin(bits, d_rate);
+        d_packet_bits = bits;
         d_in_packets = true;
         return true;
     }
 
-    float get_shift() override { return d_async.shift(); }
-
     void generic_work(work_input in, void* out) override {
-        const std::optional<size_t> length = exact_length(out);
         const size_t count = d_packet_bits / d_k;
         const std::span bits(static_cast<uint8_t*>(out), d_packet_bits);
         d_status.resize(count);
-        d_decoder.decode(frames_of(static_cast<const float*>(in), count, length),
+        d_decoder.decode(std::span(static_cast<const float*>(in), count * d_n),
                          bits.first(count * d_k), d_status);
         const auto rest = bits.subspan(count * d_k);
         std::ranges::fill(rest, 0);
 
-        if (length ? *length != count * d_n : !rest.empty())
-            report_size(length, count, rest.size());
-        else if (d_in_packets && !length)
+        if (!rest.empty())
+            report_size(count, rest.size());
+        else if (d_in_packets)
             warn_of_hidden_size();
         for (const frame_status& status : d_status)
             record(status);
@@ -60,40 +55,18 @@ public:
     uint64_t bad_packets() const override { return d_bad.total(); }
 
 private:
-    /// gr-fec tells a decoder only the length times the rate, as a whole number, so the lengths
-    /// next to whole frames look like whole frames.
-    std::optional<size_t> exact_length(const void* out) {
-        std::optional<size_t> length = d_async.finish();
-        if (!length)
-            length = tagged_length(out);
-        // After a restart the tagged block goes by the length that it was waiting for, not the tag.
-        const bool agrees =
-            length && std::abs(double(*length) * d_rate - double(d_packet_bits)) < 1;
-        return agrees ? length : std::nullopt;
-    }
-
-    /// A packet that gr-fec has rounded up ends in erasures, not in what lies behind it.
-    std::span<const float> frames_of(const float* in, size_t count, std::optional<size_t> length) {
-        if (!length || *length >= count * d_n)
-            return {in, count * d_n};
-        d_padded.assign(in, in + *length);
-        d_padded.resize(count * d_n);
-        return d_padded;
-    }
-
-    void report_size(std::optional<size_t> length, size_t count, size_t zeros) {
-        const size_t size = length.value_or(std::lround(double(d_packet_bits) / d_rate));
+    void report_size(size_t count, size_t zeros) {
+        const size_t size = size_t(get_input_size());
         if (d_bad.count(size))
             log_of(d_logger).error(
-                "a packet of {}{} soft values ({} so far) is not whole frames of {}. It was "
-                "decoded as {}{}. For packets of any length use sdpolar.PacketCode with "
-                "sdpolar.decoder_fb or sdpolar.pdu_decoder",
-                length ? "" : "about ", size, d_bad.total(), d_n,
-                count == 1 ? "1 frame" : fmt::format("{} frames", count),
-                zeros ? fmt::format(", and its last {} bits are zeros, not data", zeros) : "");
+                "a packet of about {} soft values ({} so far) is not whole frames of {}. It was "
+                "decoded as {} frame{}, and its last {} bits are zeros, not data. For packets of "
+                "any length use sdpolar.PacketCode with sdpolar.decoder_fb or sdpolar.pdu_decoder",
+                size, d_bad.total(), d_n, count, count == 1 ? "" : "s", zeros);
     }
 
-    /// Where the exact length is unknown, only a failed CRC shows that gr-fec has rounded it.
+    /// gr-fec tells a decoder only the length times the rate, as a whole number, so the lengths
+    /// next to whole frames look like whole frames, and only a failed CRC shows them.
     void warn_of_hidden_size() {
         const bool has_crc = d_decoder.check_length() > 0;
         if (has_crc && std::ranges::all_of(d_status, &frame_status::crc_ok))
@@ -127,10 +100,8 @@ private:
     const size_t d_k, d_n;
     const double d_rate;
     size_t d_packet_bits;
-    std::vector<float> d_padded;
     std::vector<frame_status> d_status;
     uint64_t d_failures_in_a_row = 0;
-    async_length d_async;
     bool d_in_packets = false; ///< the streaming block never sets a size
     bool d_warned_of_bits = false, d_warned_of_size = false, d_hinted = false;
     std::atomic<uint64_t> d_frames = 0, d_failures = 0;

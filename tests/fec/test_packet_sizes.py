@@ -38,7 +38,7 @@ def log_of(script):
 
 
 def sizes_in(log, unit):
-    return [int(size) for size in re.findall(rf"packet of (\d+) {unit} .*PacketCode", log)]
+    return [int(size) for size in re.findall(rf"packet of (?:about )?(\d+) {unit} .*PacketCode", log)]
 
 
 @in_each_block
@@ -73,16 +73,18 @@ def test_a_packet_of_another_size_is_counted_and_the_next_one_is_whole(how):
         ("nr.Uci(40, 108)", 108),
     ],
 )
-def test_the_decoder_logs_every_size_but_whole_frames(how, code, n):
-    sizes = range(1, 3 * n + 12)
+def test_the_decoder_logs_every_size_that_is_a_payload_bit_off_whole_frames(how, code, n):
+    step = -(-n // eval(f"sdpolar.{code}").k)
+    wrong = [size for size in range(3 * n + 12) if step <= size % n <= n - step]
     log = log_of(f"""
 code = sdpolar.{code}
 decoder, soft = sdpolar.fec_decoder(code), fg.soft_of(code, fg.random_bits(4, code.k), 0.1).ravel()
-decoded_by(decoder, {how!r}, [soft[:size] for size in {sizes}])
-print(decoder.bad_packets)
+decoded_by(decoder, {how!r}, [soft[:size] for size in {[*wrong, n, 2 * n, 3 * n]}])
+print(decoder.bad_packets, decoder.failures)
 """)
-    assert sizes_in(log, "soft values") == [size for size in sizes if size % n]
-    assert log.count("PacketCode") == int(log.splitlines()[-1]) == len(sizes) - 3
+    assert log.splitlines()[-1] == f"{len(wrong)} 0"
+    logged = np.array(sizes_in(log, "soft values"))
+    assert all(np.abs(logged - size).min() <= step for size in wrong)
 
 
 @pytest.mark.parametrize("how", ["tagged", "unpacked"])
@@ -99,65 +101,19 @@ else:
 
 
 @in_each_block
-def test_watching_the_length_leaves_the_signal_alone(how):
-    """Without a CRC, silence is the one thing that fails; the least shift would make it a frame of ones."""
-    code = sdpolar.PolarCode(256, 104, crc=None)
-    decoder = sdpolar.fec_decoder(code)
-    assert fec.get_shift(decoder) == 0
-    decoded_by(decoder, how, [np.zeros(256, np.float32)] * 3)
-    assert (decoder.failures, decoder.bad_packets, fec.get_shift(decoder)) == (3, 0, 0)
-
-
-@in_each_block
-def test_a_block_is_known_whatever_its_id(how):
-    """The scheduler cuts a thread's name to make room for the id."""
-    log = log_of(f"""
-for least in (0, 10, 100, 1000, 10000):
-    while blocks.null_sink(1).unique_id() < least:
-        pass
-    decoded_by(sdpolar.fec_decoder(CODE), {how!r}, [fg.noise(257)])
-""")
-    assert sizes_in(log, "soft values") == [257] * 5
-
-
-@in_each_block
-def test_other_callers_get_the_true_rate_and_sizes(how):
+def test_the_rate_and_sizes_are_the_last_packets(how):
     decoder = sdpolar.fec_decoder(CODE)
     decoded_by(decoder, how, [fg.noise(512)])
     assert (decoder.rate(), decoder.get_input_size(), decoder.get_output_size()) == (104 / 256, 512, 208)
 
 
-def test_a_short_packet_takes_nothing_from_the_next():
-    code = sdpolar.PolarCode(256, 32, crc=None)
-    bits = fg.random_bits(code.k)
-    soft = fg.soft_of(code, bits).ravel()
-    opposed = np.resize(-1e4 * soft[-3:], 256)
-    decoder = sdpolar.fec_decoder(code, precision="float32")
-    assert decoded_by(decoder, "tagged", [soft[:-3], opposed])[0] == bits.tolist()
-    assert decoder.bad_packets == 1
-
-
-def test_each_tagged_block_goes_by_its_own_length_tag():
-    spare = [fec.tagged_decoder(sdpolar.fec_decoder(CODE), 4, 1, fg.KEY) for _ in range(5)]
-    decoders = {"whole": sdpolar.fec_decoder(CODE), "off": sdpolar.fec_decoder(CODE)}
-    tagged = [fec.tagged_decoder(decoder, 4, 1, key) for key, decoder in decoders.items()]
-    del spare[:3]
-    tags = fg.length_tags([256] * 40, "whole") + fg.length_tags([255, 257] * 20, "off")
-    graph, source = gr.top_block(), fg.source_of(fg.noise(256 * 40), tags)
-    for block in tagged:
-        graph.connect(source, block, blocks.null_sink(1))
-    graph.start()
-    fg.finish(graph)
-    assert [(decoder.frames, decoder.bad_packets) for decoder in decoders.values()] == [(40, 0), (40, 40)]
-
-
 def test_a_decoder_can_go_on_to_another_flowgraph():
     decoder = sdpolar.fec_decoder(CODE)
     first = fec.tagged_decoder(decoder, 4, 1, fg.KEY)
-    through(first, fg.noise(256 + 257), [256, 257])
+    through(first, fg.noise(256 + 300), [256, 300])
     decoded_by(decoder, "unpacked", [fg.noise(256)])
-    decoded_by(decoder, "tagged", [fg.noise(255), fg.noise(256)])
-    through(first, fg.noise(255), [255])
+    decoded_by(decoder, "tagged", [fg.noise(280), fg.noise(256)])
+    through(first, fg.noise(270), [270])
     assert (decoder.frames, decoder.bad_packets) == (6, 3)
 
 
@@ -183,25 +139,24 @@ for size in (256, 1024):
 graph.start()
 fg.wait_until(lambda: block.to_basic_block().empty_p(pmt.intern("in")))
 graph.stop(), graph.wait()
-posted(block, [fg.noise(257)])
-decoded_by(decoder, "tagged", [fg.noise(255)])
+posted(block, [fg.noise(288)])
+decoded_by(decoder, "tagged", [fg.noise(224)])
 """)
-    assert "larger than max" in log and sizes_in(log, "soft values") == [257, 255]
+    assert "larger than max" in log and sizes_in(log, "soft values") == [288, 224]
 
 
+@in_each_block
 @pytest.mark.parametrize(("crc", "words"), [(None, "has no CRC"), ("crc16", "failed its CRC")])
-def test_where_the_length_is_hidden_one_warning_says_so(crc, words):
+def test_one_warning_says_that_gr_fec_may_hide_a_slip(how, crc, words):
     log = log_of(f"""
 code = sdpolar.PolarCode(256, 104, crc={crc!r})
-decoder, soft = sdpolar.fec_decoder(code), fg.noise(3 * 256)
-soft[:256] = 0  # silence fails even without a CRC
-through(fec.decoder(decoder, 4, 1), soft)
-decoded_by(decoder, "tagged", np.split(soft, 3))
-print("lengths known", flush=True)
-decoder.set_frame_size(code.k)  # as a block of the user's own would
-through(fec.decoder(decoder, 4, 1), soft)
+decoder, soft = sdpolar.fec_decoder(code), fg.soft_of(code, fg.random_bits(code.k)).ravel()
+through(fec.decoder(decoder, 4, 1), fg.noise(3 * 256))
+print("a stream has no packets", flush=True)
+decoded_by(decoder, {how!r}, [np.insert(soft, 0, 1.0)] * 3)
+assert decoder.bad_packets == 0
 """)
-    assert log.startswith("lengths known") and log.count(words) == log.count("PacketCode") == 1
+    assert log.startswith("a stream has no") and log.count(words) == log.count("PacketCode") == 1
 
 
 def test_the_log_names_each_mistake_without_flooding():

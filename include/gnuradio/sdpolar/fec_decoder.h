@@ -10,8 +10,8 @@ namespace gr::sdpolar {
 ///
 /// Floats go in, positive for 1, and bits come out one to a byte. gr-fec has no way to drop or mark
 /// a frame, so one that fails its CRC comes out as the best path and is counted. A packet that ends
-/// in part of a frame has zeros for that part, and is counted and logged. A caller other than
-/// gr-fec's blocks can hide a slip of under one payload bit; there the first failed CRC is logged.
+/// in part of a frame has zeros for that part, and is counted and logged. gr-fec rounds a
+/// packet's length, which hides a slip of under one payload bit; so the first failed CRC is logged.
 class fec_decoder : public fec::generic_decoder {
 public:
     using sptr = std::shared_ptr<fec_decoder>;
@@ -22,7 +22,7 @@ public:
 
     virtual uint64_t frames() const = 0;      ///< decoded so far
     virtual uint64_t failures() const = 0;    ///< frames that failed the CRC
-    virtual uint64_t bad_packets() const = 0; ///< that were not a whole number of frames
+    virtual uint64_t bad_packets() const = 0; ///< that were visibly not whole frames
 
 protected:
     using generic_decoder::generic_decoder;
