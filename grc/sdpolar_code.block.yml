@@ -19,12 +19,12 @@ parameters:
     hide: ${ 'none' if source == 'file' else 'all' }
 -   id: n
     label: Length (n)
-    dtype: int
+    dtype: real
     default: '1024'
     hide: ${ 'none' if source == 'design' else 'all' }
 -   id: k
     label: Payload Bits (k)
-    dtype: int
+    dtype: real
     default: '480'
     hide: ${ 'none' if source == 'design' else 'all' }
 -   id: crc
@@ -34,6 +34,18 @@ parameters:
     options: ["'crc32c'", "'crc32'", "'crc24a'", "'crc24b'", "'crc24c'", "'crc16'", "'crc16ibm'", "'crc11'", "'crc8'", "'crc6'", "'crc4'", 'None']
     option_labels: [CRC-32C, CRC-32, CRC-24A, CRC-24B, CRC-24C, CRC-16, CRC-16 IBM, CRC-11, CRC-8, CRC-6, CRC-4, No CRC]
     hide: ${ 'none' if source == 'design' else 'all' }
+-   id: crc_initial
+    label: CRC Start Value
+    dtype: raw
+    default: 'None'
+    options: ['None', '0']
+    option_labels: [All Ones, Zero (3GPP)]
+    hide: ${ 'all' if source == 'file' else 'part' if crc_initial is None else 'none' }
+-   id: crc_final_xor
+    label: CRC Final XOR
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if source == 'file' else 'none' if crc_final_xor else 'part' }
 -   id: construction
     label: Construction
     dtype: raw
@@ -65,10 +77,10 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if source == 'design' else 'all' }
-value: ${ sdpolar.PolarCode.load(path) if source == 'file' else sdpolar.PolarCode(n, k, crc, construction, frozen, systematic, bit_reversed, frozen_values) }
+value: ${ sdpolar.PolarCode.load(path) if source == 'file' else sdpolar.PolarCode(n, k, sdpolar.code.as_crc(crc, crc_initial, crc_final_xor or None), construction, frozen, systematic, bit_reversed, frozen_values) }
 
 asserts:
-- ${ source == 'file' or (8 <= n <= 32768 and n & (n - 1) == 0) }
+- ${ source == 'file' or n in [2**power for power in range(3, 16)] }
 - ${ source == 'file' or 1 <= k <= n }
 - ${ source == 'file' or construction is None or frozen is None }
 
@@ -78,7 +90,7 @@ templates:
         % if source == 'file':
         self.${id} = ${id} = sdpolar.PolarCode.load(${path})
         % else:
-        self.${id} = ${id} = sdpolar.PolarCode(${n}, ${k}, ${crc}, ${construction}, ${frozen}, ${systematic}, ${bit_reversed}, ${frozen_values})
+        self.${id} = ${id} = sdpolar.PolarCode(${n}, ${k}, sdpolar.code.as_crc(${crc}, ${crc_initial}, (${crc_final_xor}) or None), ${construction}, ${frozen}, ${systematic}, ${bit_reversed}, ${frozen_values})
         % endif
 
 documentation: |-
@@ -87,6 +99,8 @@ documentation: |-
     Length: a power of two from 8 to 32768.
     Payload Bits: without the CRC. With it, they must fit the length.
     CRC: choose one, or type sdpolar.Crc(width, polynomial).
+    CRC Start Value: the register's first value. Choose one, or type a number. The CRCs of 3GPP start from zero.
+    CRC Final XOR: XORed onto the CRC, such as 0xFFFF for a sender that inverts a 16-bit CRC.
     Construction: what chooses the frozen positions. Choose one, or type one with your own design point.
     Frozen Positions: a list of them, in place of a construction; or None.
     Frozen Values: the bit at each frozen position, as in gr-fec's POLAR definitions; or None for zeros.

@@ -11,16 +11,16 @@ parameters:
     default: code
 -   id: list_size
     label: List Size (L)
-    dtype: int
+    dtype: real
     default: '4'
 -   id: symbol_size
     label: Symbol Size (M)
-    dtype: int
+    dtype: real
     default: '8'
     hide: part
 -   id: q
     label: Candidates (q)
-    dtype: int
+    dtype: real
     default: '0'
     hide: part
 -   id: len_tag_key
@@ -69,12 +69,12 @@ parameters:
     hide: part
 -   id: threads
     label: Threads
-    dtype: int
+    dtype: real
     default: '1'
     hide: part
 -   id: buffer_frames
     label: Buffer (Frames)
-    dtype: int
+    dtype: real
     default: '2048'
     hide: part
 
@@ -98,12 +98,12 @@ asserts:
 - ${ len_tag_key != '' or not hasattr(code, 'for_payload') }
 - ${ list_size in (1, 2, 4, 8, 16, 32) }
 - ${ symbol_size in (1, 2, 4, 8) }
-- ${ q >= 0 }
-- ${ 1 <= threads <= 256 }
+- ${ q >= 0 and q % 1 == 0 }
+- ${ threads in range(1, 257) }
 - ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
 - ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
 - ${ len_tag_key != '' or str(find_boundary) != 'True' or 2 ** getattr(code, 'crc_width', 32) >= (8 if either_sign else 4) * (list_size + adaptive * ((list_size > 1) + 4 * (list_size > 4))) }
-- ${ buffer_frames >= 1 }
+- ${ buffer_frames >= 1 and buffer_frames % 1 == 0 }
 
 templates:
     imports: from gnuradio import sdpolar

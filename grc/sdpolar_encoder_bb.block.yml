@@ -21,7 +21,7 @@ parameters:
     option_labels: [Bits, Packed Bytes]
 -   id: buffer_frames
     label: Buffer (Frames)
-    dtype: int
+    dtype: real
     default: '512'
     hide: part
 
@@ -37,7 +37,7 @@ asserts:
 - ${ hasattr(code, 'coded_length') or hasattr(code, 'for_payload') }
 - ${ not packed or getattr(code, 'k', 0) % 8 == 0 }
 - ${ len_tag_key != '' or not hasattr(code, 'for_payload') }
-- ${ buffer_frames >= 1 }
+- ${ buffer_frames >= 1 and buffer_frames % 1 == 0 }
 
 templates:
     imports: from gnuradio import sdpolar

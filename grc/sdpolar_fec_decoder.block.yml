@@ -11,16 +11,16 @@ parameters:
     default: code
 -   id: list_size
     label: List Size (L)
-    dtype: int
+    dtype: real
     default: '4'
 -   id: symbol_size
     label: Symbol Size (M)
-    dtype: int
+    dtype: real
     default: '8'
     hide: part
 -   id: q
     label: Candidates (q)
-    dtype: int
+    dtype: real
     default: '0'
     hide: part
 -   id: adaptive
@@ -44,21 +44,21 @@ parameters:
     options: ['0', '1', '2']
 -   id: dim1
     label: Dimension 1
-    dtype: int
+    dtype: real
     default: '1'
     hide: ${ 'none' if int(ndim) >= 1 else 'all' }
 -   id: dim2
     label: Dimension 2
-    dtype: int
+    dtype: real
     default: '1'
     hide: ${ 'none' if int(ndim) >= 2 else 'all' }
 value: ${ sdpolar.fec_decoder(code, list_size, symbol_size=symbol_size, q=q or None, adaptive=adaptive, precision=str(precision)) }
 
 asserts:
-- ${ dim1 >= 1 and dim2 >= 1 }
+- ${ dim1 >= 1 and dim2 >= 1 and dim1 % 1 == dim2 % 1 == 0 }
 - ${ list_size in (1, 2, 4, 8, 16, 32) }
 - ${ symbol_size in (1, 2, 4, 8) }
-- ${ q >= 0 }
+- ${ q >= 0 and q % 1 == 0 }
 - ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
 
 templates:
@@ -67,10 +67,10 @@ templates:
         self.${id} = ${id} = ${'[' * int(ndim)}sdpolar.fec_decoder(${code}, list_size=${list_size}, symbol_size=${symbol_size}, \
         q=(${q}) or None, adaptive=${adaptive}, precision='${precision}')\
         % if int(ndim) == 2:
-         for _ in range(${dim2})]\
+         for _ in range(int(${dim2}))]\
         % endif
         % if int(ndim) >= 1:
-         for _ in range(${dim1})]\
+         for _ in range(int(${dim1}))]\
         % endif
 
 documentation: |-

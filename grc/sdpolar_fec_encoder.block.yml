@@ -16,28 +16,28 @@ parameters:
     options: ['0', '1', '2']
 -   id: dim1
     label: Dimension 1
-    dtype: int
+    dtype: real
     default: '1'
     hide: ${ 'none' if int(ndim) >= 1 else 'all' }
 -   id: dim2
     label: Dimension 2
-    dtype: int
+    dtype: real
     default: '1'
     hide: ${ 'none' if int(ndim) >= 2 else 'all' }
 value: ${ sdpolar.fec_encoder(code) }
 
 asserts:
-- ${ dim1 >= 1 and dim2 >= 1 }
+- ${ dim1 >= 1 and dim2 >= 1 and dim1 % 1 == dim2 % 1 == 0 }
 
 templates:
     imports: from gnuradio import sdpolar
     var_make: |-
         self.${id} = ${id} = ${'[' * int(ndim)}sdpolar.fec_encoder(${code})\
         % if int(ndim) == 2:
-         for _ in range(${dim2})]\
+         for _ in range(int(${dim2}))]\
         % endif
         % if int(ndim) >= 1:
-         for _ in range(${dim1})]\
+         for _ in range(int(${dim1}))]\
         % endif
 
 documentation: |-

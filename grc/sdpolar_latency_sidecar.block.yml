@@ -7,7 +7,7 @@ flags: [python]
 parameters:
 -   id: processing_units
     label: Processing Units (P)
-    dtype: int
+    dtype: real
     default: '64'
 -   id: clock_mhz
     label: Clock (MHz)
@@ -61,7 +61,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= processing_units <= 2**20 and processing_units & (processing_units - 1) == 0 }
+- ${ processing_units in [2**power for power in range(21)] }
 - ${ 1e-6 <= clock_mhz <= 1e6 }
 - ${ bit_rate >= 0 }
 - ${ deadline_us == 0 or (deadline_us > 0 and bit_rate > 0) }

@@ -7,15 +7,15 @@ flags: [show_id, python]
 parameters:
 -   id: a
     label: Payload Bits (A)
-    dtype: int
+    dtype: real
     default: '39'
 -   id: e
     label: Coded Bits (E)
-    dtype: int
+    dtype: real
     default: '432'
 -   id: rnti
     label: RNTI
-    dtype: int
+    dtype: real
     default: '0xFFFF'
 
 value: ${ sdpolar.nr.Pdcch(a, e, rnti=rnti) }

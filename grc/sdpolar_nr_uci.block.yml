@@ -7,11 +7,11 @@ flags: [show_id, python]
 parameters:
 -   id: a
     label: Payload Bits (A)
-    dtype: int
+    dtype: real
     default: '64'
 -   id: e
     label: Coded Bits (E)
-    dtype: int
+    dtype: real
     default: '216'
 
 value: ${ sdpolar.nr.Uci(a, e) }

@@ -11,16 +11,16 @@ parameters:
     default: code
 -   id: list_size
     label: List Size (L)
-    dtype: int
+    dtype: real
     default: '4'
 -   id: symbol_size
     label: Symbol Size (M)
-    dtype: int
+    dtype: real
     default: '8'
     hide: part
 -   id: q
     label: Candidates (q)
-    dtype: int
+    dtype: real
     default: '0'
     hide: part
 -   id: packed
@@ -53,7 +53,7 @@ parameters:
     hide: part
 -   id: threads
     label: Threads
-    dtype: int
+    dtype: real
     default: '1'
     hide: part
 
@@ -77,8 +77,8 @@ asserts:
 - ${ str(packed) != 'True' or getattr(code, 'k', 0) % 8 == 0 }
 - ${ list_size in (1, 2, 4, 8, 16, 32) }
 - ${ symbol_size in (1, 2, 4, 8) }
-- ${ q >= 0 }
-- ${ 1 <= threads <= 256 }
+- ${ q >= 0 and q % 1 == 0 }
+- ${ threads in range(1, 257) }
 - ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
 - ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
 

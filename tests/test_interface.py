@@ -83,7 +83,7 @@ def interface():
         *python_names("sdpolar", sdpolar, [*sdpolar.__all__, *sdpolar._BLOCKS]),
         *python_names("sdpolar.polarity", polarity, ["SignedResult", "decode_either_sign"]),
         *python_names("sdpolar.boundary", boundary, ["FrameFinder", "Run", "confirmations"]),
-        *python_names("sdpolar.code", code, ["BlockCode", "FixedCode", "Layout", "SegmentedCode"]),
+        *python_names("sdpolar.code", code, ["BlockCode", "FixedCode", "Layout", "SegmentedCode", "as_crc"]),
         *flags(),
         *grc_parameters(),
     }

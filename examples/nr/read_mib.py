@@ -69,7 +69,7 @@ def search(recording: Recording, rate: float, args: argparse.Namespace) -> Itera
     if not 0 <= room <= MAX_RATE / 2:
         raise ValueError(
             f"a sample rate of {rate:g} Hz will not do: it must be from {240 * spacing:g}, "
-            f"the width of a sync block at {args.spacing} kHz, to {MAX_RATE:g}"
+            f"the width of a sync block at {args.spacing:g} kHz, to {MAX_RATE:g}"
         )
     if not (abs(args.offset) <= room and args.search >= 0):
         raise ValueError(f"--offset must be within {room:g} Hz of the centre, and --search not negative")
@@ -116,7 +116,7 @@ def main(argv: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("recording", type=Path, help="a SigMF recording, or raw interleaved I and Q")
-    add("--spacing", type=int, choices=(15, 30, 120, 240), required=True, help="subcarrier spacing in kHz")
+    add("--spacing", type=float, choices=(15, 30, 120, 240), required=True, help="subcarrier spacing in kHz")
     add("--sample-rate", type=float, metavar="HZ", help="needed unless SigMF metadata gives it")
     add(
         "--format",

@@ -2,6 +2,7 @@
 import importlib.util
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -100,8 +101,14 @@ def test_the_defaults_are_valid(editor):
 @pytest.mark.parametrize(
     ("block", "parameters", "words"),
     [
-        ("code", {"n": "1000"}, "n & (n - 1)"),
+        ("code", {"n": "1000"}, "2**power"),
         ("code", {"k": "1000"}, "does not fit n=1024"),
+        ("code", {"k": "99.5"}, "k must be an integer"),
+        ("code", {"crc": "'crc8'", "crc_initial": "256"}, "initial=256"),
+        ("code", {"crc": "None", "crc_final_xor": "1"}, "needs a CRC"),
+        ("decoder_fb", {"threads": "1.5"}, "threads"),
+        ("decoder_fb", {"q": "1.5"}, "q % 1"),
+        ("encoder_bb", {"buffer_frames": "1.5"}, "buffer_frames"),
         ("code", {"crc": "'crc99'"}, "no CRC named"),
         ("code", {"source": "file", "path": "missing.json"}, "missing.json"),
         ("packet_code", {"rate": "0.95"}, "9 / 10"),
@@ -193,3 +200,38 @@ def test_the_example_link_compiles_and_runs(tmp_path):
     out = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     assert 15 < int(re.search(r"2000 frames, (\d+) failed", out)[1]) < 80
     assert "mean_cycles: 1540" in out and "(b_trans . 448)" in out
+
+
+OTHERS = ("nr_pdcch", "nr_uci", "fec_encoder", "fec_decoder")
+
+
+def flowgraph(folder, variables, **changes):
+    """Each of the blocks and variables of the module, compiled by grcc and set up."""
+    graph = every_block(**changes)
+    more = [(name, f"sdpolar_{name}", changes.get(name, {})) for name in OTHERS]
+    more += [(name, "variable", {"value": value}) for name, value in variables.items()]
+    graph["blocks"] += [{"name": name, "id": kind, "parameters": p, "states": {}} for name, kind, p in more]
+    (folder / "every.grc").write_text(yaml.safe_dump(graph))
+    return runpy.run_path(str(compiled(folder / "every.grc", folder)))["every"]()
+
+
+def test_every_number_may_be_a_float(tmp_path):
+    changes = {}
+    for path in (ROOT / "grc").glob("*.yml"):
+        block = yaml.safe_load(path.read_text())
+        numbers = [p for p in block.get("parameters", []) if p["dtype"] in ("int", "real")]
+        assert [p["id"] for p in numbers if p["dtype"] == "int"] == [], "GRC refuses 8.0 as an int"
+        changes[block["id"].removeprefix("sdpolar_")] = {p["id"]: f"float({p['default']})" for p in numbers}
+    changes["fec_decoder"] |= {"ndim": "2", "dim2": "3.0"}
+    changes["code"] |= {"crc": "'crc16'", "crc_initial": "0.0", "crc_final_xor": "65535.0"}
+    changes["decoder_fb"] |= {"list_size": "slider"}
+    top = flowgraph(tmp_path, {"slider": "2.0"}, **changes)
+    assert top.code == sdpolar.PolarCode(1024, 480, sdpolar.Crc(16, 0x1021, 0, 0xFFFF))
+    assert top.nr_pdcch == sdpolar.nr.Pdcch(39, 432, 0xFFFF) and len(top.fec_decoder[0]) == 3
+    top.set_slider(8.0)
+    assert top.decoder_fb.list_size() == 8
+
+
+def test_a_typed_crc_keeps_its_start_value_and_final_xor(tmp_path):
+    top = flowgraph(tmp_path, {}, code={"crc": "sdpolar.Crc(8, 7, 3, 0x55)"})
+    assert top.code.crc == sdpolar.Crc(8, 7, 3, 0x55)

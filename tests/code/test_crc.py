@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
-from gnuradio.sdpolar import Crc, PolarCode
+from gnuradio.sdpolar import Crc, Decoder, PolarCode
+from gnuradio.sdpolar.polarity import decode_either_sign
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -29,6 +30,54 @@ def shift_register(crc, bits, register):
 )
 def test_catalogue_check_values(name, initial, check):
     assert int("".join(map(str, Crc.named(name).compute(DIGITS, initial))), 2) == check
+
+
+@pytest.mark.parametrize(
+    "crc, check",
+    [
+        (Crc(32, 0x04C11DB7, final_xor=0xFFFFFFFF), 0xFC891918),  # CRC-32/BZIP2
+        (Crc.named("crc32", 0, 0xFFFFFFFF), 0x765E7680),  # CRC-32/CKSUM
+        (Crc(16, 0x1021, 0x1D0F), 0xE5CC),  # CRC-16/SPI-FUJITSU
+        (Crc(16, 0x0589, 0, 0x0001), 0x007E),  # CRC-16/DECT-R
+        (Crc(8, 0x07, 0, 0x55), 0xA1),  # CRC-8/I-432-1
+    ],
+    ids=repr,
+)
+def test_catalogue_check_values_with_a_start_value_and_a_final_xor(crc, check):
+    assert int("".join(map(str, crc.compute(DIGITS))), 2) == check
+    assert eval(repr(crc)) == crc
+
+
+@pytest.mark.parametrize("precision", ["float32", "int16", "int8"])
+@pytest.mark.parametrize("systematic", [False, True])
+@pytest.mark.parametrize("initial, final_xor", [(0, 0), (0, 0x7FF), (0x123, 0x456)])
+def test_another_senders_frames_pass_and_silence_does_not(initial, final_xor, systematic, precision):
+    crc, bits = Crc(11, 0x621, initial, final_xor), np.random.default_rng(0).integers(0, 2, (20, 117))
+    checks = (
+        np.array([shift_register(crc, row, initial) for row in bits]) ^ final_xor >> np.arange(11)[::-1] & 1
+    )
+    soft = 2.0 * PolarCode(256, 128, None, systematic=systematic).encode(np.hstack([bits, checks])) - 1
+    decoder = Decoder(PolarCode(256, 117, crc, systematic=systematic), 8, precision=precision)
+    for result in (decoder.decode(soft), decode_either_sign(decoder, -soft)):
+        assert result.crc_ok.all() and (result.bits == bits).all()
+    silence = np.repeat([[0.0], [-0.0], [np.nan]], 256, axis=1)
+    assert not decoder.decode(silence).crc_ok.any() and not decode_either_sign(decoder, silence).crc_ok.any()
+
+
+@pytest.mark.parametrize("initial, plain, either", [(None, [0, 0], [0, 0]), (0, [1, 0], [1, 1])])
+def test_constant_input_is_a_frame_of_zeros_only_after_a_zero_start(initial, plain, either):
+    decoder, constant = (
+        Decoder(PolarCode(256, 96, Crc.named("crc24c", initial))),
+        np.full((2, 256), [[-2], [2]]),
+    )
+    assert decoder.decode(constant).crc_ok.tolist() == plain
+    result = decode_either_sign(decoder, constant)
+    assert result.crc_ok.tolist() == either and not result.bits[result.crc_ok].any()
+
+
+def test_all_ones_is_the_default_start():
+    assert Crc(16, 0x1021, 0xFFFF) == Crc(16, 0x1021) != Crc(16, 0x1021, 0)
+    assert repr(Crc(16, 0x1021, 0xFFFF, 0)) == "Crc(16, 0x1021)"
 
 
 @pytest.mark.parametrize(
@@ -64,6 +113,8 @@ def test_the_default_and_the_spellings():
         (lambda: Crc(33, 1), "width=33"),
         (lambda: Crc(8, 0x1021), "degree 12"),
         (lambda: Crc(32, 0xEDB88320), "reversed or Koopman"),
+        (lambda: Crc(8, 7, 256), "initial=256 is too large"),
+        (lambda: Crc(8, 7, final_xor=-1), "final_xor=-1 is too small"),
         (lambda: Crc.named("crc7"), "crc24c"),
         (lambda: Crc(8, 7).compute(np.array([0, 2], np.uint8)), "one is 2"),
     ],

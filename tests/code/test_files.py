@@ -4,7 +4,7 @@ import os
 import tracemalloc
 
 import pytest
-from gnuradio.sdpolar import PolarCode
+from gnuradio.sdpolar import Crc, PolarCode
 from gnuradio.sdpolar._support.files import atomic_write, csv_text, read_bytes
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -25,6 +25,18 @@ VERSION_1 = """{
 """
 
 
+@pytest.mark.parametrize("initial, final_xor", [(0, 0), (15, 15), (3, 9)])
+def test_only_another_start_value_or_a_final_xor_needs_version_2(tmp_path, initial, final_xor):
+    code, path = PolarCode(16, 4, Crc(4, 3, initial, final_xor)), tmp_path / "code.json"
+    code.save(path)
+    fields = json.loads(path.read_text())
+    words = {"initial": f"0x{initial:X}", "final_xor": f"0x{final_xor:X}"}
+    assert (fields["version"], fields["crc"]) == (2, {"width": 4, "polynomial": "0x3"} | words)
+    assert PolarCode.load(path).crc == code.crc and PolarCode.load(path) == code != CODE
+    PolarCode(16, 4, Crc(4, 3, 15, 0)).save(path)
+    assert path.read_text() == VERSION_1
+
+
 def test_version_1_is_written_as_pinned(tmp_path):
     CODE.save(tmp_path / "code.json")
     assert (tmp_path / "code.json").read_text() == VERSION_1
@@ -43,7 +55,7 @@ def test_version_1_loads_from_any_editor(tmp_path, encoding):
         ("[" * 100000, "not a code file"),
         ("{}", "not a code file"),
         (" " * (5 << 20), "limit is 4 MiB"),
-        (VERSION_1.replace('"version": 1', '"version": 2'), "version 2.*later release"),
+        (VERSION_1.replace('"version": 1', '"version": 3'), "version 3.*later release"),
         (VERSION_1.replace("true", "false"), "damaged or was edited"),
         (VERSION_1.replace('"k"', '"K"'), "lacks the field 'k'"),
         (VERSION_1.replace('"n": 16', f'"n": {1 << 40}'), "power of two from 8"),

@@ -112,7 +112,7 @@ def test_a_code_survives_pickle_and_its_file(tmp_path_factory, code):
         ({"n": 16, "k": 4}, "use a shorter CRC or n=64"),
         ({"n": 1000, "k": 4}, "power of two"),
         ({"k": 0}, "k >= 1"),
-        ({"k": 4.0}, "k must be an integer"),
+        ({"k": 4.5}, "k must be an integer"),
         ({"crc": 16}, "crc must be a Crc"),
         ({"crc": None, "frozen": [0, 1, 2, 2]}, "position 2 is given 2 times"),
         ({"crc": None, "frozen": [0, 1, 2, 8]}, "position 8 is out of range"),

@@ -121,7 +121,7 @@ def test_the_encoder_takes_only_bits(value, dtype, place):
     "options, error, cause",
     [
         ({"list_size": 3}, ValueError, "list_size=3"),
-        ({"list_size": 4.0}, TypeError, "list_size"),
+        ({"list_size": 4.5}, TypeError, "list_size"),
         ({"symbol_size": 16}, ValueError, "symbol_size=16"),
         ({"q": 0}, ValueError, "q=0"),
         ({"precision": "int4"}, ValueError, "int4"),

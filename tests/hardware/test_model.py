@@ -67,7 +67,7 @@ def test_segments_add_up():
         ({"processing_units": 8, "list_size": 32}, ValueError, "sorter.*processing_units >= 16"),
         ({"processing_units": 0}, ValueError, "processing_units=0"),
         ({"processing_units": 1 << 60}, ValueError, "too large"),
-        ({"processing_units": 64.0}, TypeError, "integer"),
+        ({"processing_units": 64.5}, TypeError, "integer"),
         ({"symbol_size": 16}, ValueError, "impractical"),
         ({"symbol_size": 3}, ValueError, "symbol_size=3"),
         ({"list_size": 3}, ValueError, "list_size=3"),

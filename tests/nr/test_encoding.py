@@ -172,7 +172,7 @@ def test_a_size_outside_the_standard_names_the_rule(channel, arguments, message)
 
 
 @pytest.mark.parametrize("channel", [nr.Pdcch, nr.Uci])
-@pytest.mark.parametrize("arguments", [(40.0, 108), (40, "108"), (True, 108), (40, None)])
+@pytest.mark.parametrize("arguments", [(40.5, 108), (40, "108"), (True, 108), (40, None)])
 def test_sizes_are_integers(channel, arguments):
     with pytest.raises(TypeError, match="must be an integer"):
         channel(*arguments)

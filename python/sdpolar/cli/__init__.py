@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 
 from .._support.version import RELEASE
+from ..code.scalars import read_integer
 from .paths import check_files, is_standard_output
 
 COMMANDS = {
@@ -37,6 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         for name, summary in COMMANDS.items():
             subparser = commands.add_parser(name, help=summary, description=summary)
+            subparser.register("type", int, read_integer)  # so that every `type=int` takes 8.0 and 1e6
             # Only the chosen command is imported: some need GNU Radio or Matplotlib.
             if words[:1] == [name]:
                 module = importlib.import_module(f".{name}", __name__)

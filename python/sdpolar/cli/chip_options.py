@@ -4,6 +4,7 @@
 import argparse
 import sys
 
+from ..code.scalars import read_integer
 from ..decoder import LIST_SIZES, SYMBOL_SIZES
 from ..hardware import Hardware
 from ..hardware.explore import sweep
@@ -73,7 +74,7 @@ def _values(name: str, words: list[str]) -> list:
     values: list[int] = []
     for word in ",".join(words).split(",") if words else ():
         try:
-            values += everything if word == "all" else [int(word)]
+            values += everything if word == "all" else [read_integer(word)]
         except ValueError:
             raise ValueError(f"{flags[0]} takes whole numbers or `all`, not {word!r}") from None
     return list(dict.fromkeys(values)) or [default]

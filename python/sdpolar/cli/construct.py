@@ -12,7 +12,7 @@ from ..decoder import Decoder
 from ..hardware import Hardware
 from ..sim import design, simulate
 from ..sim.table import fer_text, interval_text
-from .options import add_decoder_arguments, add_polar_arguments, count, decoder_options, polar_code_from, rate
+from .options import add_decoder_arguments, add_polar_arguments, decoder_options, polar_code_from, rate
 from .paths import CodeOutput, Picture
 
 _BINS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-9)
@@ -36,8 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="as for --construction (default: all kinds); no NAME skips the simulation",
     )
-    compare.add_argument("--errors", type=count, default=200, metavar="N", help="for each (default: 200)")
-    compare.add_argument("--max-frames", type=count, metavar="N", help="for each (default: 2^27 / n)")
+    compare.add_argument("--errors", type=int, default=200, metavar="N", help="for each (default: 200)")
+    compare.add_argument("--max-frames", type=int, metavar="N", help="for each (default: 2^27 / n)")
     compare.add_argument("--seed", type=int, default=0, help="(default: 0)")
     compare.add_argument("--processing-units", type=int, default=64, metavar="P", help="(default: 64)")
     output = parser.add_argument_group("output")

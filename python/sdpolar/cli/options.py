@@ -11,13 +11,23 @@ from ..code.construction import as_length
 from ..code.crc import DEFAULT_CRC, NAMED_CRCS, as_crc
 from ..code.frozen_file import HOLDS
 from ..code.polar import count_unfrozen
-from ..code.scalars import read_fraction
+from ..code.scalars import read_fraction, read_integer
 from ..decoder import LIST_SIZES, PRECISIONS, SYMBOL_SIZES
 from ..packet import PacketCode
 from .paths import Input
 
 _READING_FLAGS = ("holds", "counted_from", "reversed_positions")
-_POLAR_FLAGS = ("n", "k", "crc", "construction", "frozen", *_READING_FLAGS, "systematic", "natural_order")
+_CRC_FLAGS = ("crc", "crc_initial", "crc_final_xor")
+_POLAR_FLAGS = (
+    "n",
+    "k",
+    *_CRC_FLAGS,
+    "construction",
+    "frozen",
+    *_READING_FLAGS,
+    "systematic",
+    "natural_order",
+)
 
 
 def add_polar_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -28,6 +38,13 @@ def add_polar_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
     group.add_argument(
         "--crc", help=f"none, WIDTH:POLYNOMIAL, or one of {', '.join(NAMED_CRCS)} (default: crc32c)"
     )
+    group.add_argument(
+        "--crc-initial",
+        type=int,
+        metavar="VALUE",
+        help="the CRC's start value: 0 in 3GPP (default: all ones)",
+    )
+    group.add_argument("--crc-final-xor", type=int, metavar="VALUE", help="XORed onto the CRC (default: 0)")
     group.add_argument(
         "--construction", metavar="NAME", help="default, bhattacharyya:Z0, ga:ESN0_DB, pw or nr"
     )
@@ -66,7 +83,7 @@ def code_from(args: argparse.Namespace) -> FixedCode | PacketCode:
 
 def polar_code_from(args: argparse.Namespace) -> PolarCode:
     """The code that the flags of `add_polar_arguments` name."""
-    crc = DEFAULT_CRC if args.crc is None else as_crc(args.crc)
+    crc = as_crc(DEFAULT_CRC if args.crc is None else args.crc, args.crc_initial, args.crc_final_xor)
     n = 1024 if args.n is None else args.n
     k = max(n // 2 - (crc.width if crc else 0), 1) if args.k is None else args.k
     construction, frozen = args.construction, None
@@ -118,13 +135,6 @@ def rate(text: str) -> float:
     return read_fraction(text)
 
 
-def count(text: str) -> int:
-    """An argparse type: a whole number, which may be written like 1e6."""
-    if not float(text).is_integer():
-        raise ValueError(text)
-    return int(float(text))
-
-
 def _given(args: argparse.Namespace, names: tuple[str, ...]) -> list[str]:
     values = {name: getattr(args, name, None) for name in names}
     given = [name for name, value in values.items() if value is not None and value is not False]
@@ -134,7 +144,7 @@ def _given(args: argparse.Namespace, names: tuple[str, ...]) -> list[str]:
 def _nr_channel(text: str) -> FixedCode:
     name, _, rest = text.lower().partition(":")
     try:
-        numbers = [int(part, 0) for part in rest.split(",")] if rest else []
+        numbers = [read_integer(part) for part in rest.split(",")] if rest else []
     except ValueError:
         numbers = None
     counts = {"pbch": (0,), "pdcch": (2, 3), "uci": (2,)}

@@ -12,13 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from .._support.figures import PICTURE_FORMATS
+from ..code.scalars import read_integer
 from ..decoder import PRECISIONS
 from ..packet import PacketCode
 from ..sim import plot, simulate
 from ..sim.channel import BITS_PER_SYMBOL, MEDIA
 from ..sim.counts import AXES
 from ..sim.run import MAX_VALUES
-from .options import add_code_arguments, add_decoder_arguments, code_from, count, decoder_options
+from .options import add_code_arguments, add_decoder_arguments, code_from, decoder_options
 from .paths import Output, Picture
 from .progress import ProgressDisplay
 
@@ -59,10 +60,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     axis.add_argument("--probability", help="of an erasure (bec) or a flip (bsc)", **points)
 
     extent = parser.add_argument_group("each point ends at")
-    extent.add_argument("--errors", type=count, default=100, metavar="N", help="frame errors (default: 100)")
-    extent.add_argument(
-        "--max-frames", type=count, metavar="N", help="frames (default: 1e7, if no other cap)"
-    )
+    extent.add_argument("--errors", type=int, default=100, metavar="N", help="frame errors (default: 100)")
+    extent.add_argument("--max-frames", type=int, metavar="N", help="frames (default: 1e7, if no other cap)")
     extent.add_argument("--max-seconds", type=float, metavar="S", help="seconds")
 
     how = parser.add_argument_group("running")
@@ -149,8 +148,8 @@ def _decoder(text: str) -> dict[str, Any]:
     for item in text.lower().replace("-", "_").replace(",", " ").split():
         key, _, value = item.partition("=")
         key = _DECODER_KEYS.get(key, key)
-        if key in ("list_size", "symbol_size", "q") and value.isdecimal():
-            changes[key] = int(value)
+        if key in ("list_size", "symbol_size", "q") and re.fullmatch(r"\d+(\.0*)?", value):
+            changes[key] = read_integer(value)
         elif item in PRECISIONS or key == "precision":
             changes["precision"] = value or item
         elif item == "adaptive":

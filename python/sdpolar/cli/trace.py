@@ -9,7 +9,7 @@ from .._support.figures import save_figure
 from ..code import FixedCode
 from ..code.arrays import Bits
 from ..code.noise import noise_deviation
-from ..code.scalars import as_integer
+from ..code.scalars import as_integer, read_integer
 from .chip_options import add_chip_arguments, chips_from
 from .paths import Output, Picture
 
@@ -70,7 +70,7 @@ def _window(text: str | None, cycles: list[int]) -> tuple[int, int] | None:
         return None
     try:
         first, end = (":" if text == "all" else text).split(":")
-        start, stop = int(first or 0), int(end or max(cycles))
+        start, stop = read_integer(first or "0"), read_integer(end) if end else max(cycles)
     except ValueError:
         raise ValueError(f"--cycles {text} is not FIRST:END, such as 100:160, or `all`") from None
     if not 0 <= start < min(stop, *cycles):

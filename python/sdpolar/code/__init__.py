@@ -9,7 +9,7 @@ from .construction import (
     PolarizationWeight,
     default_construction,
 )
-from .crc import Crc
+from .crc import Crc, as_crc
 from .fixed import BlockCode, FixedCode, Layout, SegmentedCode
 from .frozen_file import read_frozen
 from .polar import PolarCode
@@ -26,6 +26,7 @@ __all__ = [
     "PolarCode",
     "PolarizationWeight",
     "SegmentedCode",
+    "as_crc",
     "default_construction",
     "read_frozen",
 ]

@@ -10,7 +10,8 @@ from .crc import Crc
 from .fixed import BlockCode
 
 FORMAT = "sdpolar-code"
-VERSION = 1
+#: Version 2 adds the CRC's start value and final XOR. A code that needs neither is written as version 1.
+VERSIONS = (1, 2)
 MAX_BYTES = 4 << 20
 
 Made = TypeVar("Made", bound=BlockCode)
@@ -19,9 +20,13 @@ Made = TypeVar("Made", bound=BlockCode)
 def write_code_file(path: FilePath, code: Any) -> None:
     """`code` has an attribute for each argument of `PolarCode`."""
     crc = code.crc and {"width": code.crc.width, "polynomial": f"0x{code.crc.polynomial:X}"}
+    version = 1
+    if crc and code.crc != Crc(code.crc.width, code.crc.polynomial):
+        crc |= {"initial": f"0x{code.crc.initial:X}", "final_xor": f"0x{code.crc.final_xor:X}"}
+        version = 2
     fields = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version,
         "n": code.n,
         "k": code.k,
         "crc": crc,
@@ -46,10 +51,10 @@ def read_code_file(path: FilePath, make: Callable[..., Made]) -> Made:
         raise ValueError(f"{path} is not a code file, or is cut short: bad JSON ({error})") from None
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise ValueError(f'{path} is not a code file: it lacks "format": "{FORMAT}"')
-    if str(fields.get("version")).removesuffix(".0") != str(VERSION):
+    if str(fields.get("version")).removesuffix(".0") not in map(str, VERSIONS):
         raise ValueError(
             f"{path} is a code file of version {fields.get('version')!r:.20}, and this release reads "
-            f"version {VERSION}; a later version needs a later release"
+            f"versions up to {VERSIONS[-1]}; a later version needs a later release"
         )
     try:
         if not isinstance(fields["frozen"], list):
@@ -72,6 +77,8 @@ def read_code_file(path: FilePath, make: Callable[..., Made]) -> Made:
 def _crc(field: Any) -> Crc | None:
     if field is None:
         return None
-    if not isinstance(field, dict) or not isinstance(field["polynomial"], str):
-        raise ValueError('crc must be null or like {"width": 16, "polynomial": "0x1021"}')
-    return Crc(field["width"], int(field["polynomial"], 16))
+    if isinstance(field, dict):
+        words = {name: field[name] for name in ("polynomial", *field.keys() & {"initial", "final_xor"})}
+        if all(isinstance(word, str) for word in words.values()):
+            return Crc(field["width"], **{name: int(word, 16) for name, word in words.items()})
+    raise ValueError('crc must be null or like {"width": 16, "polynomial": "0x1021", "initial": "0x0"}')

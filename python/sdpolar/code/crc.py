@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Cyclic redundancy checks of up to 32 bits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Bits, as_messages
-from .scalars import as_integer
+from .scalars import as_integer, read_integer
 
 #: Name to width and polynomial. Those of 5G NR are from 3GPP TS 38.212, section 5.1.
 NAMED_CRCS = {
@@ -30,15 +30,19 @@ MAX_MESSAGE = 1 << 20
 
 @dataclass(frozen=True, repr=False)
 class Crc:
-    """A CRC that runs MSB first from an all-ones register, with no final XOR.
+    """A CRC that runs MSB first.
 
     Args:
         width: 1 to 32 bits.
         polynomial: bit i is the coefficient of x^i. The x^width term may be left out.
+        initial: the register's first value. `None` means all ones; 3GPP's CRCs start from 0.
+        final_xor: XORed onto the register at the end. Its top bit goes with the first CRC bit sent.
     """
 
     width: int
     polynomial: int
+    initial: int | None = None
+    final_xor: int = 0
 
     def __post_init__(self) -> None:
         width = as_integer(self.width, "width", 1, 32)
@@ -53,11 +57,15 @@ class Crc:
                 f"polynomial={polynomial:#x} has no constant term, so it may be in reversed or Koopman "
                 "notation; write it with x^0 in the lowest bit, as in 0x04C11DB7"
             )
+        ones = (1 << width) - 1
+        initial = ones if self.initial is None else as_integer(self.initial, "initial", 0, ones)
         object.__setattr__(self, "width", width)
-        object.__setattr__(self, "polynomial", polynomial & ((1 << width) - 1))
+        object.__setattr__(self, "polynomial", polynomial & ones)
+        object.__setattr__(self, "initial", initial)
+        object.__setattr__(self, "final_xor", as_integer(self.final_xor, "final_xor", 0, ones))
 
     @classmethod
-    def named(cls, name: str) -> "Crc":
+    def named(cls, name: str, initial: int | None = None, final_xor: int = 0) -> "Crc":
         """The CRC with a common polynomial, such as "crc24c" or "CRC-32C"."""
         if not isinstance(name, str):
             raise TypeError(f"a CRC's name must be a string, not {name!r}")
@@ -65,7 +73,7 @@ class Crc:
         key = _ALIASES.get(key, key)
         if key not in NAMED_CRCS:
             raise ValueError(f"there is no CRC named {name!r}; use one of {', '.join(NAMED_CRCS)}")
-        return cls(*NAMED_CRCS[key])
+        return cls(*NAMED_CRCS[key], initial, final_xor)
 
     def compute(self, bits: ArrayLike, initial: int | None = None) -> Bits:
         """The CRC bits, shape (..., width), of messages of shape (..., k), in their order on the air."""
@@ -77,29 +85,48 @@ class Crc:
     def affine(self, k: int, initial: int | None = None) -> tuple[NDArray[np.uint32], int]:
         """The CRC of k bits as `offset`, XOR `columns[i]` for each bit i that is one.
 
-        Bit j of these words is the j-th CRC bit on the air. `initial` is the register's first value;
-        `None` means all ones.
+        Bit j of these words is the j-th CRC bit on the air. `initial` replaces the CRC's own start value.
         """
         k = as_integer(k, "k", 0, MAX_MESSAGE)
         ones = (1 << self.width) - 1
-        register = ones if initial is None else as_integer(initial, "initial", 0, ones)
-        # crc(x) = (register(x) x^k + message(x) x^width) mod g(x)
+        register = as_integer(self.initial if initial is None else initial, "initial", 0, ones)
+        # crc(x) = (register(x) x^k + message(x) x^width) mod g(x) + final_xor(x)
         powers = _powers(self.width, self.polynomial, 1 << (k + self.width).bit_length())
-        offset = 0
+        offset = reflected(self.final_xor, self.width)
         for degree in range(self.width):
             if register >> degree & 1:
                 offset ^= int(powers[k + degree])
         return powers[self.width : self.width + k][::-1].copy(), offset
 
     def __repr__(self) -> str:
-        return f"Crc({self.width}, 0x{self.polynomial:X})"
+        more = f", initial=0x{self.initial:X}" * (self.initial != (1 << self.width) - 1)
+        more += f", final_xor=0x{self.final_xor:X}" * (self.final_xor != 0)
+        return f"Crc({self.width}, 0x{self.polynomial:X}{more})"
 
 
 DEFAULT_CRC = Crc(32, 0x1EDC6F41)
 
 
-def as_crc(crc: Crc | str | None) -> Crc | None:
-    """A `Crc` as it is, or from its name or from "WIDTH:POLYNOMIAL". `None` and "none" mean none."""
+def as_crc(crc: Crc | str | None, initial: int | None = None, final_xor: int | None = None) -> Crc | None:
+    """A `Crc` as it is, or from its name or from "WIDTH:POLYNOMIAL". `None` and "none" mean none.
+
+    `initial` and `final_xor`, where given, replace its own.
+    """
+    plain = _plain_crc(crc)
+    if plain is None:
+        if initial is not None or final_xor:
+            raise ValueError("a start value or a final XOR needs a CRC, and this code has none")
+        return None
+    plain = plain if initial is None else replace(plain, initial=initial)
+    return plain if final_xor is None else replace(plain, final_xor=final_xor)
+
+
+def reflected(word: int, width: int) -> int:
+    """`word` with its `width` bits in reverse order."""
+    return int(f"{word:0{width}b}"[::-1], 2)
+
+
+def _plain_crc(crc: Crc | str | None) -> Crc | None:
     if crc is None or isinstance(crc, Crc):
         return crc
     if not isinstance(crc, str):
@@ -109,7 +136,7 @@ def as_crc(crc: Crc | str | None) -> Crc | None:
     if ":" not in crc:
         return Crc.named(crc)
     try:
-        width, polynomial = (int(part, 0) for part in crc.split(":"))
+        width, polynomial = map(read_integer, crc.split(":"))
     except ValueError:
         raise ValueError(f"crc={crc!r} is not WIDTH:POLYNOMIAL, as in 16:0x1021") from None
     return Crc(width, polynomial)
@@ -118,7 +145,7 @@ def as_crc(crc: Crc | str | None) -> Crc | None:
 @lru_cache(maxsize=32)
 def _powers(width: int, polynomial: int, count: int) -> NDArray[np.uint32]:
     """x^t mod g(x) for t below `count`, with the coefficient of x^(width-1) in bit 0."""
-    feedback = int(f"{polynomial:0{width}b}"[::-1], 2)
+    feedback = reflected(polynomial, width)
     word, words = 1 << (width - 1), []
     for _ in range(count):
         words.append(word)

@@ -10,7 +10,7 @@ from .code_file import read_code_file, write_code_file
 from .construction import MAX_LENGTH, Construction, as_construction, as_length, default_construction
 from .crc import DEFAULT_CRC, Crc, as_crc
 from .fixed import BlockCode, Layout
-from .scalars import as_flag, as_integer
+from .scalars import all_whole, as_flag, as_integer
 
 
 class PolarCode(BlockCode):
@@ -119,7 +119,7 @@ def count_unfrozen(n: int, k: int, crc: Crc | None) -> int:
 def _frozen_positions(frozen: ArrayLike, n: int, unfrozen: int) -> NDArray[np.intp]:
     """`frozen`, checked, in the order given."""
     positions = np.asarray(sorted(frozen) if isinstance(frozen, set | frozenset) else frozen)
-    if positions.dtype.kind == "f" and np.all((positions == np.rint(positions)) & (abs(positions) < 2**31)):
+    if positions.dtype.kind == "f" and all_whole(positions) and np.all(abs(positions) < 2**31):
         positions = positions.astype(np.int64)
     if positions.dtype.kind == "b":
         raise TypeError("frozen must be positions, not a mask; pass numpy.flatnonzero(mask)")

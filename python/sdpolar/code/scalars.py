@@ -1,18 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Turns what a caller passes into a plain number or flag, or says why not."""
 
+import contextlib
+import decimal
 import numbers
 import operator
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 
 def as_integer(value: object, name: str, low: int | None = None, high: int | None = None) -> int:
-    """`value` as an int within the inclusive bounds."""
-    if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
+    """`value` as an int within the inclusive bounds. 8.0, as a slider or a spreadsheet gives it, will do."""
+    number = _whole(value[()] if isinstance(value, np.ndarray) else value)
+    if number is None:
         raise TypeError(f"{name} must be an integer, not {value!r}")
-    number = operator.index(value)
     if low is not None and number < low:
         raise ValueError(f"{name}={number} is too small; use {name} >= {low}")
     if high is not None and number > high:
@@ -45,6 +48,24 @@ def as_flag(value: object, name: str) -> bool:
     return bool(value)
 
 
+def all_whole(values: np.ndarray) -> bool:
+    """Whether an array holds integers, or floats that are all whole."""
+    kind = values.dtype.kind
+    return kind in "iu" or (kind == "f" and bool(np.all(np.isfinite(values) & (values == np.rint(values)))))
+
+
+def read_integer(text: str) -> int:
+    """A whole number, written like 8, 8.0, 1e3 or 0x1F."""
+    with contextlib.suppress(ValueError):
+        return int(text, 0)
+    with contextlib.suppress(ArithmeticError):
+        # A float would round a 64-bit seed.
+        number = decimal.Decimal(text)
+        if number.is_finite() and number.adjusted() < 100 and number == number.to_integral_value():
+            return int(number)
+    raise ValueError(f"{text!r:.40} is not a whole number")
+
+
 def read_fraction(text: str) -> float:
     """A decimal number, or a fraction such as 2/3."""
     numerator, slash, denominator = text.partition("/")
@@ -52,3 +73,14 @@ def read_fraction(text: str) -> float:
         return float(numerator) / float(denominator if slash else 1)
     except ZeroDivisionError:
         raise ValueError(f"{text} divides by zero") from None
+
+
+def _whole(value: Any) -> int | None:
+    if isinstance(value, bool | np.bool_ | np.ndarray):
+        return None
+    if hasattr(value, "__index__"):
+        return operator.index(value)
+    if isinstance(value, numbers.Real):
+        with contextlib.suppress(ValueError, OverflowError):  # NaN and infinity
+            return int(value) if int(value) == value else None  # type: ignore[call-overload]
+    return None

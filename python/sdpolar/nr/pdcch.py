@@ -120,7 +120,8 @@ def as_rntis(rntis: object) -> np.ndarray:
     if isinstance(rntis, Iterable) and not isinstance(rntis, np.ndarray):
         rntis = list(rntis)
     values = np.ravel(np.asarray(rntis))
-    if values.size == 0 or values.dtype.kind not in "iu" or values.min() < 0 or values.max() > 0xFFFF:
+    whole = values.dtype.kind in "iu" or (values.dtype.kind == "f" and (values == np.rint(values)).all())
+    if values.size == 0 or not whole or values.min() < 0 or values.max() > 0xFFFF:
         raise ValueError('rntis must be one or more integers from 0 to 0xFFFF, or "any"')
     return values.astype(np.uint16)
 
