@@ -1,23 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# What every file with vector code is compiled with.
-add_library(sdpolar_vector INTERFACE)
-find_path(HWY_INCLUDE_DIR hwy/highway.h REQUIRED)
-target_include_directories(sdpolar_vector SYSTEM INTERFACE ${HWY_INCLUDE_DIR})
-target_include_directories(sdpolar_vector INTERFACE . ${PROJECT_SOURCE_DIR}/include)
-# A fused multiply-add would round differently from one instruction set to the next.
-target_compile_options(sdpolar_vector INTERFACE -ffp-contract=off -Wno-psabi)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
-    target_compile_definitions(sdpolar_vector INTERFACE HWY_COMPILE_ONLY_STATIC)
-    # Highway marks its functions +crypto, and GCC inlines them only into code marked the same.
-    # No kernel uses such an instruction, so boards without that extension run them too.
-    target_compile_options(sdpolar_vector INTERFACE -march=armv8-a+crypto)
-else()
-    # Only the instruction sets that the tests run.
-    target_compile_definitions(sdpolar_vector INTERFACE
-        "HWY_DISABLED_TARGETS=(HWY_SSSE3|(HWY_AVX3-1))")
-    find_library(HWY_LIBRARY hwy REQUIRED)
-    target_link_libraries(sdpolar_vector INTERFACE ${HWY_LIBRARY})
-endif()
+include(${PROJECT_SOURCE_DIR}/cmake/vector.cmake)
 
 add_library(sdpolar_core STATIC
     code/code.cc

@@ -18,11 +18,26 @@ SDPOLAR_DECLARE(N_AVX2)
 SDPOLAR_DECLARE(N_SSE4)
 SDPOLAR_DECLARE(N_NEON)
 
+#if HWY_ARCH_X86
+/// Highway's own test also wants AES, which no kernel uses and many virtual machines hide.
+static int64_t x86_targets() {
+    __builtin_cpu_init();
+    const bool sse4 = __builtin_cpu_supports("ssse3") && __builtin_cpu_supports("sse4.1") &&
+                      __builtin_cpu_supports("sse4.2");
+    const bool avx2 = sse4 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+                      __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
+    const bool avx512 = avx2 && __builtin_cpu_supports("avx512f") &&
+                        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
+                        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512cd");
+    return (sse4 ? HWY_SSE4 : 0) | (avx2 ? HWY_AVX2 : 0) | (avx512 ? HWY_AVX3 : 0);
+}
+#endif
+
 const std::vector<instruction_set_entry>& usable_instruction_sets() {
     static const auto usable = [] {
         std::vector<instruction_set_entry> found;
 #if HWY_ARCH_X86
-        const int64_t supported = hwy::SupportedTargets();
+        const int64_t supported = x86_targets();
 #endif
 #if HWY_TARGETS & HWY_AVX3
         if (supported & HWY_AVX3)
