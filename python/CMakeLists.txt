@@ -33,6 +33,7 @@ if(Gnuradio_FOUND)
         sdpolar/bindings/glue/tags.cc)
     target_link_libraries(_glue PRIVATE sdpolar_fec gnuradio::gnuradio-runtime)
     list(APPEND extensions _glue)
+    match_gnuradio_bindings(_glue)
 endif()
 set_target_properties(${extensions} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 
