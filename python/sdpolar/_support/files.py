@@ -31,16 +31,16 @@ def atomic_write(path: FilePath, mode: str = "w") -> Iterator[IO[Any]]:
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".sdpolar-{secrets.token_hex(6)}.part")
     try:
-        descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+        file = open(draft, mode.replace("w", "x"), **text)  # noqa: SIM115  (closed below)
     except OSError as error:
         raise OSError(error.errno, error.strerror, path) from None
     try:
-        with open(descriptor, mode, **text) as file:
+        with file:
             if old is not None:
-                os.fchmod(descriptor, stat.S_IMODE(old.st_mode))
+                os.chmod(draft, stat.S_IMODE(old.st_mode))
             yield file
             file.flush()
-            os.fsync(descriptor)
+            os.fsync(file.fileno())
         os.replace(draft, target)
     except BaseException:
         with contextlib.suppress(FileNotFoundError):

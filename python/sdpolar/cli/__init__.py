@@ -68,7 +68,8 @@ def _interruptible() -> Iterator[None]:
         signal.signal(number, signal.SIG_DFL)  # a second one ends the process whatever it is doing
         raise KeyboardInterrupt(number)
 
-    numbers = (signal.SIGTERM, signal.SIGHUP) if threading.current_thread() is threading.main_thread() else ()
+    known = [signal.SIGTERM, signal.SIGHUP] if hasattr(signal, "SIGHUP") else [signal.SIGTERM]
+    numbers = known if threading.current_thread() is threading.main_thread() else []
     with contextlib.ExitStack() as restore:
         # Under nohup SIGHUP is ignored, and must stay so.
         for number in (number for number in numbers if signal.getsignal(number) == signal.SIG_DFL):
