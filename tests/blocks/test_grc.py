@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import importlib.util
+import inspect
 import os
 import re
 import runpy
@@ -11,6 +12,7 @@ import flowgraphs as fg
 import pytest
 import yaml
 from gnuradio import gr, sdpolar
+from gnuradio.grc.core.Config import Config
 from gnuradio.grc.core.platform import Platform
 
 ROOT = Path(__file__).parents[2]
@@ -79,7 +81,10 @@ def every_block(**changes):
 
 @pytest.fixture(scope="module")
 def editor():
-    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    later = (
+        {"install_prefix": gr.prefix()} if "install_prefix" in inspect.signature(Config).parameters else {}
+    )
+    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version(), **later)
     platform.build_library()
     return platform
 

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from flowgraphs import KEY, SHORT, length_tags, random_bits, run, soft_of
 from gnuradio import blocks, digital, gr, sdpolar
+from gnuradio.sdpolar._support.system import how_to_install
 
 BITS = random_bits(50, 32)
 
@@ -265,7 +266,7 @@ print("stopped", decoder.frame_count() > 0)
 
 @pytest.mark.parametrize(
     ("missing", "cure"),
-    [("gnuradio.gr", "apt install gnuradio "), ("gnuradio.sdpolar._glue", "gnuradio-dev")],
+    [("gnuradio.gr", how_to_install("GNU Radio")), ("gnuradio.sdpolar._glue", how_to_install("build tools"))],
 )
 def test_without_gnu_radio_a_block_says_what_to_install(missing, cure):
     script = f"""

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import sdpolar
+from gnuradio.sdpolar._support import system
 
 PACKAGE = Path(sdpolar.__file__).parent
 
@@ -74,3 +75,36 @@ def test_glue_built_with_another_pybind11(copy_without):
     (package / "_glue.py").write_text("raise ImportError('type x referenced unknown base type y')")
     done = doctor(PYTHONPATH=str(package.parents[1]))
     assert done.returncode == 1 and "wrong pybind11" in done.stdout
+
+
+def test_an_old_sigmf(tmp_path):
+    (tmp_path / "sigmf-1.5.1.dist-info").mkdir()
+    (tmp_path / "sigmf-1.5.1.dist-info" / "METADATA").write_text("Name: sigmf\nVersion: 1.5.1\n")
+    done = doctor(PYTHONPATH=f"{tmp_path}:{PACKAGE.parents[1]}")
+    assert done.returncode == 1 and "1.5.1 is too old" in done.stdout and "sigmf>=1.6" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("conda", "programs", "advice"),
+    [
+        (None, ["apt", "conda"], "apt install gnuradio gnuradio-dev"),
+        (None, ["dnf"], "dnf install gnuradio-devel"),
+        (None, [], "from your system's packages, or in a conda environment from conda-forge: gnuradio"),
+        (Path("/radio"), ["apt", "micromamba"], "micromamba install -p /radio -c conda-forge gnuradio"),
+        (Path("/radio"), ["apt"], "conda install -p /radio -c conda-forge gnuradio"),
+    ],
+)
+def test_advice_suits_the_system(conda, programs, advice, tmp_path, monkeypatch):
+    for program in programs:
+        (tmp_path / program).touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("MAMBA_EXE", raising=False)
+    monkeypatch.setattr(system, "CONDA", conda)
+    assert system.how_to_install("GNU Radio") == advice
+
+
+def test_the_advice_is_for_the_system_that_runs_the_tests(copy_without):
+    done = doctor(PYTHONPATH=str(copy_without("_glue").parents[1]))
+    under_conda = Path(sys.base_prefix, "conda-meta").exists()
+    assert done.returncode == 1 and (f"-p {sys.base_prefix} -c conda-forge" in done.stdout) == under_conda
+    assert not (under_conda and "apt install" in done.stdout)

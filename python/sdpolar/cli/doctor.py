@@ -4,6 +4,7 @@
 import argparse
 import importlib.metadata
 import platform
+import re
 import sys
 import textwrap
 
@@ -15,7 +16,8 @@ from ..decoder import Decoder, instruction_sets
 from . import installation
 from .installation import Finding
 
-OPTIONAL = {"sigmf": "SigMF files", "distributed": "--scheduler"}
+#: What each is for, and its oldest release that works.
+OPTIONAL = {"sigmf": ("SigMF files", (1, 6)), "distributed": ("--scheduler", (2024, 1))}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
         Finding("gr-sdpolar", f"{RELEASE} in {installation.PACKAGE}"),
         Finding("Python", f"{platform.python_version()} at {sys.executable}"),
         Finding("NumPy", np.__version__),
-        *(_optional(name, use) for name, use in OPTIONAL.items()),
+        *(_optional(name, *need) for name, need in OPTIONAL.items()),
         _decoder(),
         *installation.examine(),
     ]
@@ -44,11 +46,14 @@ def run(args: argparse.Namespace) -> int:
     return int(any(finding.advice for finding in findings))
 
 
-def _optional(name: str, use: str) -> Finding:
+def _optional(name: str, use: str, floor: tuple[int, int]) -> Finding:
     try:
-        return Finding(name, importlib.metadata.version(name))
+        version = importlib.metadata.version(name)
     except importlib.metadata.PackageNotFoundError:
         return Finding(name, f"not installed; only for {use}")
+    if tuple(map(int, re.findall(r"\d+", version)[:2])) >= floor:
+        return Finding(name, version)
+    return Finding(name, f"{version} is too old for {use}", f"pip install '{name}>={floor[0]}.{floor[1]}'")
 
 
 def _decoder() -> Finding:

@@ -2,6 +2,7 @@
 """What is installed where, and what to do when the parts do not fit together."""
 
 import importlib
+import json
 import os
 import shlex
 import shutil
@@ -13,7 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
+from .._support.system import CONDA, how_to_install
+
 PACKAGE = Path(__file__).parents[1]
+_BLOCKS_IN_PREFIX = "share/gnuradio/grc/blocks"
 _A_BLOCK_FILE = "sdpolar_decoder_fb.block.yml"
 
 
@@ -48,14 +52,16 @@ def environment() -> dict[str, Path]:
 
 
 def export_line(variable: str, folder: Path) -> str:
+    if sys.platform == "win32":
+        return f'set "{variable}={folder};%{variable}%"'
     return f'export {variable}={shlex.quote(str(folder))}"${{{variable}:+:${variable}}}"'
 
 
 def block_folder() -> Path | None:
     """Where the GRC definitions that came with this package are."""
     source_tree = Path(__file__).resolve().parents[3] / "grc"
-    prefixes = [*PACKAGE.parents[:5], Path(sysconfig.get_path("data"))]
-    folders = [source_tree, *(prefix / "share/gnuradio/grc/blocks" for prefix in prefixes)]
+    prefixes = [*PACKAGE.parents[:5], Path(sysconfig.get_path("data")), Path(sys.prefix, "Library")]
+    folders = [source_tree, *(prefix / _BLOCKS_IN_PREFIX for prefix in prefixes)]
     return next((folder for folder in folders if (folder / _A_BLOCK_FILE).exists()), None)
 
 
@@ -71,6 +77,8 @@ def _ask(python: str, program: str) -> tuple[bool, str]:
 
 def _gnuradio_python() -> str | None:
     """The interpreter that runs GRC."""
+    if CONDA and any(CONDA.glob("conda-meta/gnuradio-core-*")):
+        return str(CONDA / ("python.exe" if sys.platform == "win32" else "bin/python"))
     compiler = shutil.which("grcc")
     if not compiler:
         return None
@@ -85,15 +93,16 @@ def _without_gnuradio() -> str:
         _ask(python, "import gnuradio.gr, numpy; print(numpy.__version__)") if python else (False, "")
     )
     if not works:
-        return "Only the blocks need it. On Debian: apt install gnuradio gnuradio-dev, and build again."
+        return f"Only the blocks need it. Install it ({how_to_install('GNU Radio')}), and build again."
     if _ask(sys.executable, "import importlib.util as u; assert u.find_spec('gnuradio.gr')")[0]:
         return (
             f"This Python has NumPy {np.__version__}, and GNU Radio's has {numpy}. Its bindings work only "
             f"with the major version that they were built for: pip install 'numpy=={numpy}'"
         )
+    here = f"\nOr install GNU Radio here ({how_to_install('GNU Radio')}), and build again." if CONDA else ""
     return (
         f"This is the wrong Python for the blocks: GNU Radio is installed for {python}. Use that one, or "
-        f"install gr-sdpolar in an environment made by: {python} -m venv --system-site-packages FOLDER"
+        f"install gr-sdpolar in an environment made by: {python} -m venv --system-site-packages FOLDER{here}"
     )
 
 
@@ -103,8 +112,8 @@ def _glue() -> Finding:
     except ImportError as error:
         if "unknown base type" in str(error):
             advice = (
-                "The pybind11 or the compiler differs from GNU Radio's. Build again with the system's: "
-                "apt install pybind11-dev, and pip uninstall pybind11."
+                "The pybind11 or the compiler differs from GNU Radio's. Install the ones that built it "
+                f"({how_to_install('build tools')}), and build again from clean."
             )
             return Finding("blocks", "built with the wrong pybind11", advice)
         return Finding("blocks", "do not load", str(error))
@@ -114,12 +123,17 @@ def _glue() -> Finding:
 def _grc_folders() -> list[Path]:
     """Where GRC looks for blocks."""
     program = (
-        "from gnuradio import gr; get = gr.prefs().get_string; "
-        "print(get('grc', 'local_blocks_path', ''), get('grc', 'global_blocks_path', ''), sep=':')"
+        "import json; from gnuradio import gr; get = gr.prefs().get_string; print(json.dumps("
+        "[gr.prefix(), get('grc', 'local_blocks_path', ''), get('grc', 'global_blocks_path', '')]))"
     )
-    works, configured = _ask(sys.executable, program)
-    paths = f"{os.environ.get('GRC_BLOCKS_PATH', '')}:{configured if works else ''}"
-    return [Path(os.path.expandvars(path)).expanduser() for path in paths.split(":") if path]
+    works, said = _ask(sys.executable, program)
+    prefix, local, shared = json.loads(said) if works else ("", "", "")
+    paths = os.pathsep.join([os.environ.get("GRC_BLOCKS_PATH", ""), local, shared]).split(os.pathsep)
+    folders = [Path(os.path.expandvars(path)).expanduser() for path in paths if path]
+    if prefix and not shared:  # Later releases have no such setting, and look in their own prefix.
+        prefixes = [prefix, "/usr/local"] if prefix == "/usr" else [prefix]
+        folders += [Path(each, _BLOCKS_IN_PREFIX) for each in prefixes]
+    return folders
 
 
 def _companion() -> list[Finding]:

@@ -4,12 +4,14 @@
 import importlib
 import sys
 
+from ..._support.system import how_to_install
+
 try:
     importlib.import_module("gnuradio.gr")
 except ImportError as error:
     raise ImportError(
-        f"the blocks need GNU Radio 3.10, which {sys.executable} cannot import ({error}). Install it "
-        "(on Debian or Ubuntu: apt install gnuradio gnuradio-dev), use the Python that it was installed "
+        f"the blocks need GNU Radio 3.10.5 or later, which {sys.executable} cannot import ({error}). "
+        f"Install it ({how_to_install('GNU Radio')}), use the Python that it was installed "
         "for, and build gr-sdpolar again. A virtual environment needs --system-site-packages."
     ) from error
 
@@ -18,6 +20,5 @@ try:
 except ImportError as error:
     raise ImportError(
         f"this gr-sdpolar was not built for this GNU Radio ({error}). Install GNU Radio's headers and "
-        "the pybind11 that it was built with (on Debian or Ubuntu: apt install gnuradio-dev "
-        "pybind11-dev), and build gr-sdpolar again."
+        f"the tools that built it ({how_to_install('build tools')}), and build gr-sdpolar again."
     ) from error
