@@ -1,42 +1,47 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Sourced by the other scripts. `prepare GROUP...` installs what scripts/needs/GROUP.apt and
-# GROUP.pip list, builds what changed, and puts the result in reach. It writes only to stderr.
+# Sourced by the other scripts. `prepare GROUP...` installs what scripts/needs/GROUP.apt (or .conda)
+# and GROUP.pip list, builds what changed, and puts the result in reach. It writes only to stderr.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-build=${SDPOLAR_BUILD_DIR:-$root/build}
-# Distributions install GNU Radio for this interpreter, which need not be the first on PATH.
-system_python=${SDPOLAR_PYTHON:-/usr/bin/python3}
+gnuradio_floor=$(sed -n 's/^gnuradio>=//p' "$root/scripts/needs/run.conda")
+. "$root/scripts/packages/system.sh"
+. "$root/scripts/packages/conda.sh"
+
+has() { command -v "$1" >/dev/null; }
 
 fail() {
     echo "sdpolar: $*" >&2
     exit 1
 }
 
-install_system_packages() {
-    local wanted missing as_root=()
-    wanted=$(sort -u "$1")
-    if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
-        if command -v cmake >/dev/null && command -v ninja >/dev/null &&
-            "$system_python" -c 'import gnuradio.gr' 2>/dev/null; then
-            return
-        fi
-        fail "this system has no apt. Install its equivalents of these Debian packages, then run" \
-            "this again:" $wanted
+usual_packages() {
+    if [ -n "${SDPOLAR_PYTHON:-}" ]; then
+        echo system
+    elif conda_is_active || { conda_tool && { ! has_apt || old_gnuradio_in_apt; }; } >/dev/null; then
+        echo conda
+    else
+        echo system
     fi
-    missing=$(comm -23 <(echo "$wanted") <(dpkg-query -W -f '${db:Status-Status} ${Package}\n' $wanted \
-        2>/dev/null | sed -n 's/^installed //p' | sort -u))
-    [ -n "$missing" ] || return 0
-    if [ "$(id -u)" != 0 ]; then
-        command -v sudo >/dev/null ||
-            fail "ask an administrator to run: apt-get install --no-install-recommends" $missing
-        as_root=(sudo)
-    fi
-    echo "sdpolar: installing" $missing
-    "${as_root[@]}" apt-get update -qq &&
-        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-            apt-get install -y -qq --no-install-recommends $missing ||
-        fail "could not install:" $missing
 }
+
+packages=${SDPOLAR_PACKAGES:-$(usual_packages)}
+case $packages in
+system)
+    build=${SDPOLAR_BUILD_DIR:-$root/build}
+    # Distributions install GNU Radio for this interpreter, which need not be the first on PATH.
+    system_python=${SDPOLAR_PYTHON:-/usr/bin/python3}
+    ;;
+conda)
+    conda_env=$root/build-conda/env
+    [ -z "${SDPOLAR_BUILD_DIR:-}" ] || conda_env=$SDPOLAR_BUILD_DIR/env
+    [[ $conda_env = /* ]] || conda_env=$PWD/$conda_env
+    if conda_is_active; then conda_env=$CONDA_PREFIX; fi
+    # A build serves one environment.
+    build=${SDPOLAR_BUILD_DIR:-$root/build-conda/$(cksum <<<"$conda_env" | cut -d' ' -f1)}
+    system_python=$conda_env/bin/python
+    ;;
+*) fail "SDPOLAR_PACKAGES is '$packages'; use system or conda" ;;
+esac
 
 install_python_packages() {
     local stamp=$build/venv/$(basename "$1")
@@ -70,13 +75,24 @@ build_module() {
 alone() {
     mkdir -p "$build" 2>/dev/null && [ -w "$build" ] ||
         fail "cannot write to $build; set SDPOLAR_BUILD_DIR to a folder of your own"
-    (flock 9 && "$@") </dev/null >&2 9>"$build/lock" || exit 1
+    ({ ! has flock || flock 9; } && "$@") </dev/null >&2 9>"$build/lock" || exit 1
+}
+
+install_lists() {
+    local installer=$1 kind=$2 group
+    for group in "${@:3}"; do
+        [ ! -f "$root/scripts/needs/$group.$kind" ] || alone "$installer" "$root/scripts/needs/$group.$kind"
+    done
 }
 
 install_needs() {
-    local group
-    for group; do alone install_system_packages "$root/scripts/needs/$group.apt"; done
-    for group; do alone install_python_packages "$root/scripts/needs/$group.pip"; done
+    if [ "$packages" = conda ]; then
+        install_lists install_conda_packages conda "$@"
+        enter_conda_env
+    else
+        install_lists install_system_packages apt "$@"
+    fi
+    install_lists install_python_packages pip "$@"
     export PATH=$build/venv/bin:$PATH
 }
 

@@ -10,7 +10,7 @@ import flowgraphs as fg
 import numpy as np
 import pytest
 from fec_blocks import posted, through
-from gnuradio import blocks, fec, gr, sdpolar
+from gnuradio import fec, sdpolar
 
 CODE = sdpolar.PolarCode(256, 104, crc="crc16")
 
