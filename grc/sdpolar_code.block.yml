@@ -85,13 +85,19 @@ asserts:
 - ${ source == 'file' or construction is None or frozen is None }
 
 templates:
-    imports: from gnuradio import sdpolar
+    imports: |-
+        from gnuradio import sdpolar
+        from gnuradio.sdpolar import companion as sdpolar_companion
     var_make: |-
         % if source == 'file':
         self.${id} = ${id} = sdpolar.PolarCode.load(${path})
         % else:
         self.${id} = ${id} = sdpolar.PolarCode(${n}, ${k}, sdpolar.code.as_crc(${crc}, ${crc_initial}, (${crc_final_xor}) or None), ${construction}, ${frozen}, ${systematic}, ${bit_reversed}, ${frozen_values})
         % endif
+    callbacks:
+    - |-
+        <% code = f'sdpolar.PolarCode.load({path})' if source == 'file' else f'sdpolar.PolarCode({n}, {k}, sdpolar.code.as_crc({crc}, {crc_initial}, ({crc_final_xor}) or None), {construction}, {frozen}, {systematic}, {bit_reversed}, {frozen_values})' %>\
+        sdpolar_companion.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     A CRC-polar code of a fixed size. Give its ID as the Code of the encoder and the decoder. Both ends of a link need the same parameters.
@@ -105,6 +111,8 @@ documentation: |-
     Frozen Positions: a list of them, in place of a construction; or None.
     Frozen Values: the bit at each frozen position, as in gr-fec's POLAR definitions; or None for zeros.
     Code File: from `sdpolar construct`, in place of all the above.
+
+    A code cannot change while the flowgraph runs. If a variable or a slider changes one of these values, the log says so.
 
     Other blocks can use code.k, code.coded_length and code.rate. For an expression that a slider changes,
     copy them into a Variable first.

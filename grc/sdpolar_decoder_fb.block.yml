@@ -106,7 +106,9 @@ asserts:
 - ${ buffer_frames >= 1 and buffer_frames % 1 == 0 }
 
 templates:
-    imports: from gnuradio import sdpolar
+    imports: |-
+        from gnuradio import sdpolar
+        from gnuradio.sdpolar import companion as sdpolar_companion
     make: |-
         sdpolar.decoder_fb(${code}, list_size=${list_size}, symbol_size=${symbol_size}, q=(${q}) or None,
         either_sign=${either_sign}, adaptive=${adaptive}, precision='${precision}', threads=${threads},
@@ -114,6 +116,8 @@ templates:
         find_boundary=None if ${len_tag_key} else ${find_boundary}, buffer_frames=${buffer_frames})
     callbacks:
     - set_list_size(${list_size}, strict=False)
+    - |-
+        sdpolar_companion.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     A CRC-aided symbol-decision list decoder. The input is soft values at any scale: positive means 1, and 0 is an erasure.

@@ -62,7 +62,9 @@ asserts:
 - ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
 
 templates:
-    imports: from gnuradio import sdpolar
+    imports: |-
+        from gnuradio import sdpolar
+        from gnuradio.sdpolar import companion as sdpolar_companion
     var_make: |-
         self.${id} = ${id} = ${'[' * int(ndim)}sdpolar.fec_decoder(${code}, list_size=${list_size}, symbol_size=${symbol_size}, \
         q=(${q}) or None, adaptive=${adaptive}, precision='${precision}')\
@@ -72,6 +74,9 @@ templates:
         % if int(ndim) >= 1:
          for _ in range(int(${dim1}))]\
         % endif
+    callbacks:
+    - |-
+        sdpolar_companion.check_code('${id}', ${repr(f"{id}{'[0]' * int(ndim)}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     A decoder object for gr-fec's FEC Decoder, Extended, Tagged and Async blocks and its BER Curve Generator, in place of a CC, LDPC or POLAR definition. Positive soft values mean 1, at any scale.

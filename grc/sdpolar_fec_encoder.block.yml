@@ -30,7 +30,9 @@ asserts:
 - ${ dim1 >= 1 and dim2 >= 1 and dim1 % 1 == dim2 % 1 == 0 }
 
 templates:
-    imports: from gnuradio import sdpolar
+    imports: |-
+        from gnuradio import sdpolar
+        from gnuradio.sdpolar import companion as sdpolar_companion
     var_make: |-
         self.${id} = ${id} = ${'[' * int(ndim)}sdpolar.fec_encoder(${code})\
         % if int(ndim) == 2:
@@ -39,6 +41,9 @@ templates:
         % if int(ndim) >= 1:
          for _ in range(int(${dim1}))]\
         % endif
+    callbacks:
+    - |-
+        sdpolar_companion.check_code('${id}', ${repr(f"{id}{'[0]' * int(ndim)}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     An encoder object for gr-fec's FEC Encoder, Extended, Tagged and Async blocks and its BER Curve Generator, in place of a CC, LDPC or POLAR definition.

@@ -22,9 +22,15 @@ asserts:
 - ${ 1 / 8 <= rate <= 9 / 10 }
 
 templates:
-    imports: from gnuradio import sdpolar
+    imports: |-
+        from gnuradio import sdpolar
+        from gnuradio.sdpolar import companion as sdpolar_companion
     var_make: |-
         self.${id} = ${id} = sdpolar.PacketCode(${rate}, ${interleave})
+    callbacks:
+    - |-
+        <% code = f'sdpolar.PacketCode({rate}, {interleave})' %>\
+        sdpolar_companion.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     A code for packets of 1 to 65,535 bytes, whose length may change every time. Give its ID as the Code of the encoder and the decoder, on a tagged stream or on PDUs. The receiver finds each packet's exact length from its coded length.
@@ -32,6 +38,6 @@ documentation: |-
     Rate: from 1/8 to 9/10.
     Interleave: spreads bursts and fades over the packet.
 
-    Both ends of a link need the same two values.
+    Both ends of a link need the same two values. They cannot change while the flowgraph runs.
 
 file_format: 1

@@ -83,13 +83,17 @@ asserts:
 - ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
 
 templates:
-    imports: from gnuradio import sdpolar
+    imports: |-
+        from gnuradio import sdpolar
+        from gnuradio.sdpolar import companion as sdpolar_companion
     make: |-
         sdpolar.pdu_decoder(${code}, list_size=${list_size}, symbol_size=${symbol_size}, q=(${q}) or None,
         either_sign=${either_sign}, adaptive=${adaptive}, precision='${precision}', threads=${threads},
         packed=${packed})
     callbacks:
     - set_list_size(${list_size}, strict=False)
+    - |-
+        sdpolar_companion.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     Decodes PDUs of float soft values at any scale: positive means 1. A packet goes to out if all its frames pass the CRC, else to fail. It keeps its metadata, and gains crc_ok. A malformed PDU is logged and counted.

@@ -31,9 +31,14 @@ asserts:
 - ${ str(packed) != 'True' or getattr(code, 'k', 0) % 8 == 0 }
 
 templates:
-    imports: from gnuradio import sdpolar
+    imports: |-
+        from gnuradio import sdpolar
+        from gnuradio.sdpolar import companion as sdpolar_companion
     make: |-
         sdpolar.pdu_encoder(${code}, packed=${packed})
+    callbacks:
+    - |-
+        sdpolar_companion.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     Encodes each PDU to a PDU of coded bits, one to a byte, and keeps its metadata. A malformed PDU is logged and counted.

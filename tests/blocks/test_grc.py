@@ -240,3 +240,36 @@ def test_every_number_may_be_a_float(tmp_path):
 def test_a_typed_crc_keeps_its_start_value_and_final_xor(tmp_path):
     top = flowgraph(tmp_path, {}, code={"crc": "sdpolar.Crc(8, 7, 3, 0x55)"})
     assert top.code.crc == sdpolar.Crc(8, 7, 3, 0x55)
+
+
+def test_a_variable_that_changes_a_code_is_logged(tmp_path):
+    # Some of the variables have the names of arguments, which GRC must not rewrite.
+    variables = {"k": "480", "rate": "0.5", "rnti": "7", "a": "64", "n": "128", "plain": "sdpolar.nr.Pbch()"}
+    inline = {"code": "sdpolar.PolarCode(n=n, k=32, crc='crc16')"}
+    flowgraph(
+        tmp_path,
+        variables,
+        code={"k": "k"},
+        packet_code={"rate": "rate"},
+        nr_pdcch={"rnti": "rnti"},
+        nr_uci={"a": "a"},
+        fec_encoder=inline,
+        fec_decoder=inline | {"ndim": "2"},
+        encoder_bb=inline,
+        decoder_fb=inline,
+        pdu_encoder={"code": "plain"},
+        pdu_decoder={"code": "plain"},
+    )
+
+    def logged(**values):
+        calls = "".join(f"top.set_{name}({value}); " for name, value in values.items())
+        script = f"from every import *; top = every(); top.start(); {calls * 2}top.stop(); top.wait()"
+        done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout + done.stderr
+
+    assert "cannot change" not in logged(**variables | {"k": "480.0"})
+    log = logged(k=5000, rate=0.75, rnti=8, a=65, n=256, plain="sdpolar.nr.Uci(64, 216)")
+    names = [*OTHERS, "code", "packet_code", "encoder_bb", "decoder_fb", "pdu_encoder", "pdu_decoder"]
+    assert sorted(re.findall(r"(\w+) :warning: .*cannot change while", log)) == sorted(names)
+    assert "k=5000 plus 32 CRC bits does not fit" in log
