@@ -4,7 +4,6 @@
 
 import argparse
 import dataclasses
-import json
 import math
 import sys
 from collections.abc import Callable, Iterator
@@ -12,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import sync_block
+from gnuradio.sdpolar.recording.sigmf_file import SigmfRecording
 
 #: A raw format's component type, and its value for zero.
 FORMATS = {"cf32": ("<f4", 0.0), "cs16": ("<i2", 0.0), "cs8": ("i1", 0.0), "cu8": ("u1", 127.5)}
@@ -42,24 +42,10 @@ def open_raw(path: Path, sample_format: str) -> Recording:
 
 
 def open_sigmf(path: Path) -> Recording:
-    from sigmf import sigmffile
-
-    try:
-        if path.suffix == ".sigmf":
-            file = sigmffile.fromfile(str(path), skip_checksum=True)
-        else:  # the library's own reader refuses a byte-order mark
-            meta = path.with_suffix(".sigmf-meta")
-            fields = json.loads(meta.read_bytes())
-            data = sigmffile.get_dataset_filename_from_metadata(meta, fields)
-            file = sigmffile.SigMFFile(fields, data, skip_checksum=True)
-        kind, rate = file.get_global_field("core:datatype"), file.get_global_field("core:sample_rate")
-        if not kind.startswith("c") or file.get_global_field("core:num_channels", 1) != 1:
-            raise ValueError("it must hold one channel of complex samples")
-        if file.data_file is None and file.data_buffer is None:
-            raise ValueError("its data file is missing")
-        return Recording(file.sample_count, None if rate is None else float(rate), file.read_samples)
-    except Exception as error:  # the library passes on whatever a damaged file causes
-        raise ValueError(f"cannot read {path} as SigMF: {error}") from error
+    file = SigmfRecording(str(path), check_hash=False)
+    if not file.is_complex:
+        raise ValueError(f"{path} must hold one channel of complex samples")
+    return Recording(file.length, file.rate, file.read)
 
 
 def search(recording: Recording, rate: float, args: argparse.Namespace) -> Iterator[sync_block.SyncBlock]:

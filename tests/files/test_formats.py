@@ -5,15 +5,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio.sdpolar.recording.sigmf_file import SigmfRecording
 from gnuradio.sdpolar.recording.soft import Reading
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 
-def write_sigmf(samples, datatype, **more):
+def write_sigmf(samples, datatype, captures=({"core:sample_start": 0},), **more):
     samples.tofile("rec.sigmf-data")
     fields = {"core:datatype": datatype, "core:version": "1.0.0", **more}
-    meta = {"global": fields, "captures": [{"core:sample_start": 0}], "annotations": []}
+    meta = {"global": fields, "captures": captures, "annotations": []}
     Path("rec.sigmf-meta").write_text(json.dumps(meta))
 
 
@@ -103,6 +104,14 @@ def test_a_huge_npy_header_allocates_nothing(sdpolar, column_major):
         ("rf32_le", "", lambda soft: soft),
         ("ri8", "", lambda soft: (30 * soft).astype(np.int8)),
         ("ru8", "", lambda soft: (30 * soft + 128).astype(np.uint8)),
+        ("ru8", "", lambda soft: (soft > 0).astype(np.uint8)),
+        ("ru16_be", "--hard", lambda soft: (soft > 0).astype(">u2")),
+        ("ru32_le", "", lambda soft: (soft > 0).astype("<u4")),
+        ("cu8", "--complex iq", lambda soft: (soft > 0).astype(np.uint8)),
+        ("ri8", "--hard", lambda soft: (soft > 0).astype(np.int8)),
+        ("ru32_le", "", lambda soft: (9.0 * soft.astype(float) + 2**31).astype("<u4")),
+        ("cu16_le", "--complex iq", lambda soft: (900 * soft + 32768).astype("<u2")),
+        ("rf64_be", "", lambda soft: soft.astype(">f8")),
         ("ri16_be", "", lambda soft: (900 * soft).astype(">i2")),
         ("cf32_le", "--complex real", lambda soft: soft.astype(np.complex64)),
         ("ci16_le", "--complex iq", lambda soft: (900 * soft).astype("<i2")),
@@ -114,6 +123,35 @@ def test_sigmf(sdpolar, send, data, datatype, flags, convert):
     sigmf.sigmffile.fromfile("rec").archive("archive.sigmf")
     for name in ("rec.sigmf-meta", "rec.sigmf-data", "rec --format sigmf", "archive.sigmf"):
         assert decodes(sdpolar, f"{name} {flags}", data), name
+
+
+@pytest.mark.parametrize("origin", [0, 10**6])
+@pytest.mark.parametrize("headers", [(4, 4, 4), (0, 3, 0), (7, 0, 4097.0)])
+@pytest.mark.parametrize(("datatype", "kind", "parts"), [("rf32_le", "<f4", 1), ("ci16_be", ">i2", 2)])
+@pytest.mark.filterwarnings("error")
+def test_sigmf_with_headers_before_its_captures(sdpolar, send, data, datatype, kind, parts, headers, origin):
+    pytest.importorskip("sigmf")
+    starts, soft = (0, 1001, 5000), (900 * send(data)).astype(kind)
+    runs = np.split(soft, [parts * start for start in starts[1:]])
+    contents = b"".join(b"H" * int(size) + run.tobytes() for size, run in zip(headers, runs, strict=True))
+    Path("raw.dat").write_bytes(contents + b"end")
+    captures = [
+        {"core:sample_start": origin + start, "core:header_bytes": size}
+        for start, size in zip(starts, headers, strict=True)
+    ]
+    more = {"core:dataset": "raw.dat", "core:trailing_bytes": 3, "core:offset": origin}
+    write_sigmf(soft, datatype, captures, **more)
+    Path("rec.sigmf-data").unlink()
+    assert decodes(sdpolar, "rec.sigmf-meta --complex iq", data)
+    for step in (333, 1001, 10**6):
+        read = np.concatenate(list(SigmfRecording("rec.sigmf-meta").pieces(step)))
+        assert np.array_equal(read.view(np.float32), soft)
+
+
+def test_sigmf_soft_values_that_start_low_are_not_hard_bits(sdpolar):
+    pytest.importorskip("sigmf")
+    write_sigmf(np.repeat(np.uint8([0, 255]), [1 << 18, 1]), "ru8")
+    assert SigmfRecording("rec.sigmf-meta").read(0, 2).tolist() == [-128, -128]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from .._support import npy
-from .sigmf_file import read_sigmf
+from .sigmf_file import SigmfRecording
 
 #: Files without a header, and the type of their items.
 RAW_FORMATS = {
@@ -78,7 +78,8 @@ def bytes_left(file: io.BufferedReader) -> int | None:
 def open_source(path: str, format: str | None = None, fallback: str = "float32") -> Iterator[Source]:
     """Opens a recording. Without `format`, its name decides, then its first bytes, then `fallback`."""
     if (format or format_by_name(path)) == "sigmf":
-        yield Source("sigmf", *read_sigmf(path, PIECE_BYTES // 8))
+        recording = SigmfRecording(path)
+        yield Source("sigmf", recording.pieces(PIECE_BYTES // 8), recording.length)
         return
     with open_input(path) as file:
         size = bytes_left(file)
