@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 PACKETS = "--packet-size 60 --packet-rate"
+SHORT = "-n 256 -k 96 --crc"
 
 
 def late(count):
@@ -45,6 +46,35 @@ def reverse(group):
         ("--natural-order", "", np.negative, "--invert --natural-order"),
         ("--systematic", "", np.positive, "--systematic"),
         ("--crc crc32", "", np.positive, "--crc crc32"),
+        ("--crc-initial 0", "", np.positive, "--crc-initial 0x0"),
+        ("", "--crc-initial 0", np.positive, "--crc-initial 0xFFFFFFFF"),
+        ("--crc-final-xor 0xFFFFFFFF", "", np.negative, "--invert --crc-final-xor 0xFFFFFFFF"),
+        ("--crc-initial 0", "", late(333), "--skip 333 --crc-initial 0x0"),
+        (
+            "--crc crc32 --crc-initial 0 --crc-final-xor 0xFFFFFFFF",
+            "",
+            np.positive,
+            "--crc crc32 --crc-initial 0x0 --crc-final-xor 0xFFFFFFFF",
+        ),
+        (
+            f"{SHORT} crc11 --crc-initial 0 --natural-order",
+            f"{SHORT} crc11",
+            np.positive,
+            "--natural-order --crc-initial 0x0",
+        ),
+        (
+            f"{SHORT} crc16 --crc-initial 0x1D0F --systematic",
+            f"{SHORT} crc16",
+            np.positive,
+            "--systematic --crc-initial 0x1D0F",
+        ),
+        ("-n 1024 -k 480", "", np.positive, "--construction default"),
+        (
+            "--natural-order",
+            "-n 1024 -k 480",
+            np.positive,
+            "--natural-order --construction bhattacharyya:0.3",
+        ),
         ("--construction pw", "", np.positive, "--construction pw"),
         (f"{PACKETS} 2/3", f"{PACKETS} 1/2", np.positive, "--packet-rate 2/3"),
         (f"{PACKETS} 1/2 --no-interleave", f"{PACKETS} 1/2", np.positive, "--no-interleave"),
@@ -65,6 +95,38 @@ def test_a_code_file_that_is_not_the_senders_is_named(sdpolar, send, receive, da
         "mine.json is not the sender's"
         in receive(send(data, "--systematic"), "--diagnose --code mine.json").out
     )
+
+
+def test_an_unusual_final_xor_is_named(send, receive, data):
+    found = receive(send(data, f"{SHORT} crc16 --crc-final-xor 0x5A5A"), f"{SHORT} crc16 --diagnose")
+    assert "or has the final XOR 0x5A5A" in found.out
+
+
+@pytest.mark.parametrize("flags", ["", "--crc-initial 0"])
+def test_a_constant_signal_is_not_taken_for_a_crc_that_starts_from_zero(receive, flags):
+    soft = np.random.default_rng(0).normal(-1, 0.3, 8000).astype(np.float32)
+    assert receive(soft, f"-n 128 --diagnose {flags}").out.startswith("None of")
+
+
+@pytest.mark.parametrize("more", ["", "--either-sign", "--find-boundary"])
+@pytest.mark.parametrize(
+    ("sender", "receiver", "whose", "cure"),
+    [
+        ("-n 1024 -k 480", "", "Python and GRC", "default"),
+        ("", "-n 1024 -k 480", "the commands", "bhattacharyya:0.3"),
+    ],
+)
+def test_the_other_default_code_is_named(send, receive, data, sender, receiver, whose, cure, more):
+    soft, words = send(data, sender), f"the sender has the default (1024, 480) code of {whose}"
+    failure = receive(soft, f"{receiver} {more}")
+    assert failure.status == 1 and words in failure.err and f"--construction {cure}" in failure.err
+    assert more or words in receive(soft, f"{receiver} --diagnose").out
+
+
+def test_noise_is_not_blamed_on_the_other_default_code(send, receive, data):
+    for sent in (data, bytes(20000)):  # Zeros have one codeword in both codes.
+        result = receive(send(sent, sigma=0.9), "-L 1")
+        assert result.status == 1 and "default" not in result.err
 
 
 def test_a_flag_too_many_is_named(send, receive, data):

@@ -5,8 +5,8 @@ import argparse
 import warnings
 from typing import Any
 
-from .. import nr
-from ..code import Bhattacharyya, FixedCode, PolarCode, read_frozen
+from .. import nr, two_defaults
+from ..code import FixedCode, PolarCode, read_frozen
 from ..code.construction import as_length
 from ..code.crc import DEFAULT_CRC, NAMED_CRCS, as_crc
 from ..code.frozen_file import HOLDS
@@ -84,13 +84,13 @@ def code_from(args: argparse.Namespace) -> FixedCode | PacketCode:
 def polar_code_from(args: argparse.Namespace) -> PolarCode:
     """The code that the flags of `add_polar_arguments` name."""
     crc = as_crc(DEFAULT_CRC if args.crc is None else args.crc, args.crc_initial, args.crc_final_xor)
-    n = 1024 if args.n is None else args.n
+    n = two_defaults.N if args.n is None else args.n
     k = max(n // 2 - (crc.width if crc else 0), 1) if args.k is None else args.k
     construction, frozen = args.construction, None
     if args.n is None and args.k is None:
-        k = 480
+        k = two_defaults.K
         if construction is None and args.frozen is None:
-            construction = Bhattacharyya(0.3)
+            construction = two_defaults.PAPER
     elif args.k is None and crc and n // 2 <= crc.width:
         warnings.warn(
             f"n={n} is too short for the default k with {crc.width} CRC bits, so k is 1; give -k or --crc",

@@ -13,8 +13,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..code import FixedCode
 from ..code.arrays import Soft
-from ..decoder import Decoder
+from ..decoder import Decoder, Result
 from ..polarity import decode_either_sign
+from .crc_mixups import is_evidence, senders_crc, usual_crcs
 from .mixups import BOTH_SIGNS, SLIPS, WRONG_SIGN, Mixup, code_mixups, format_mixups, order_mixups
 from .slips import Follower, can_follow
 from .soft import Reading
@@ -57,6 +58,8 @@ class Diagnosis:
         self._length = code.coded_length
         self._search_left = _SEARCH_VALUES
         self._had_frame = False
+        #: Findings that need a CRC with an unusual start value. They count only if there is no other.
+        self._unusual: list[Finding] = []
         #: For the mix-ups of each finding, the values and the decoder that they stand for.
         self._found_with: dict[tuple[Mixup, ...], tuple[Soft, Decoder]] = {}
 
@@ -67,7 +70,7 @@ class Diagnosis:
             findings = self._aligned()
             if not self._had_frame:
                 raise ValueError(f"the input is shorter than one frame of {self._length} soft values")
-            findings = findings or list(itertools.islice(self._shifted(), 1))
+            findings = findings or self._unusual or list(itertools.islice(self._shifted(), 1))
         if not findings:
             return None
         best = max(findings, key=lambda finding: (finding.passed / finding.tried, -len(finding.mixups)))
@@ -99,7 +102,7 @@ class Diagnosis:
         for misread, reading in self._readings:
             soft = self._soft(reading)
             for miscoded, decoder in self._decoders:
-                findings += self._trial(soft, decoder, misread + miscoded)
+                findings += self._trial(soft, decoder, misread + miscoded, any_crc=True)
         return findings
 
     def _shifted(self) -> Iterator[Finding]:
@@ -128,6 +131,7 @@ class Diagnosis:
         windows = sliding_window_view(soft, length)
         room = max(len(windows) - length, 0)
         places = [room // 2, 0, room] if length <= 4096 and room else [room // 2]
+        syndromes = [0, *usual] if (usual := usual_crcs(decoder.code)) else None
         batch = max(_BATCH_VALUES // length, 1)
         for place in places:
             starts = np.arange(place - place % step, min(place + length, len(windows)), step)
@@ -137,32 +141,52 @@ class Diagnosis:
                 some = starts[first : first + batch]
                 self._search_left -= len(some) * length
                 self.guesses += len(some)
-                for start in some[decoder.decode(windows[some]).crc_ok][:4]:
+                result = decoder.decode(windows[some], syndromes=syndromes)
+                own = result.crc_ok & (result.syndrome == 0)
+                others = np.flatnonzero(result.crc_ok & ~own & result.bits.any(axis=-1))
+                for start in [*some[own][:4], *some[others[np.argsort(result.metric[others])[:2]]]]:
                     self._search_left -= len(soft)
-                    passed = decoder.decode(windows[start % length : start + 1 : length]).crc_ok
+                    earlier = windows[start % length : start + 1 : length]
+                    passed = decoder.decode(earlier, syndromes=syndromes).crc_ok
                     yield int(start % length + length * passed.argmax())
 
-    def _trial(self, soft: Soft, decoder: Decoder, mixups: list[Mixup]) -> list[Finding]:
-        """A finding, if more frames pass than luck explains."""
+    def _trial(
+        self, soft: Soft, decoder: Decoder, mixups: list[Mixup], any_crc: bool = False
+    ) -> list[Finding]:
+        """A finding, if more frames pass than luck explains, with their CRC's start value and final XOR."""
         code = decoder.code
         count = len(soft) // code.coded_length
         if count == 0:
             return []
         self._had_frame = True
-        self.guesses += 1
         tried = min(count, max(_TRIAL_VALUES // code.coded_length, 2), 256)
         frames = soft[: count * code.coded_length].reshape(count, -1)
         frames = frames[np.linspace(0, count - 1, tried).astype(int)]
-        passed = frames[decoder.decode(frames).crc_ok]
+        result = decoder.decode(frames)
+        if found := self._judge(soft, frames, decoder, result, mixups):
+            return found
+        if other := senders_crc(code, result, any_crc):
+            decoder = decoder.with_code(other.code)
+            found = self._judge(soft, frames, decoder, decoder.decode(frames), mixups + other.mixups)
+            if not other.usual:
+                self._unusual += found
+                return []
+        return found
+
+    def _judge(
+        self, soft: Soft, frames: Soft, decoder: Decoder, result: Result, mixups: list[Mixup]
+    ) -> list[Finding]:
+        code, tried = decoder.code, len(frames)
+        self.guesses += 1
         # Copies of one frame, as in a constant signal, are one piece of evidence.
-        distinct = len({frame.tobytes() for frame in passed})
+        distinct = len({frame.tobytes() for frame in frames[is_evidence(code, result)]})
         # A misread file is more regular than noise, and passes a short CRC a few times as often.
         luck = min(8 * sum(decoder.list_sizes) / 2**code.segment.crc_width, 1) ** code.segment_count
         chance = math.comb(tried, distinct) * luck**distinct * (self.guesses + 1000 * bool(mixups))
         if chance >= _DOUBT:
             return []
         self._found_with[tuple(mixups)] = soft, decoder
-        return [Finding(mixups, len(passed), tried)]
+        return [Finding(mixups, np.count_nonzero(result.crc_ok), tried)]
 
     def _soft(self, reading: Reading) -> Soft:
         items = self._sample

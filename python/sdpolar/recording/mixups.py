@@ -10,6 +10,7 @@ import numpy as np
 
 from ..code import Crc, FixedCode, PolarCode
 from ..packet import Packet, PacketCode
+from ..two_defaults import other_default
 from .soft import Reading
 from .sources import RAW_FORMATS
 
@@ -92,15 +93,23 @@ def _polar(code: PolarCode) -> Iterator[tuple[list[Mixup], FixedCode]]:
         ([order, form], {"bit_reversed": not natural, "systematic": systematic}),
     ]
     guesses = [(mixups, same | changes) for mixups, changes in forms]
+    if twin := other_default(code):
+        other = Mixup(twin.cause, twin.flag)
+        guesses += [
+            ([*mixups, other], {"frozen": twin.code.frozen} | more) for mixups, more in [([], {}), *forms]
+        ]
     for name in _CONSTRUCTIONS:
         other = Mixup("the frozen set is another", f"--construction {name}")
         guesses.append(([other], {"construction": name}))
-        if name == "default":  # what GRC uses, where the commands use the paper's
+        if name == "default":  # up to n=1024, that of 5G and so of many other tools
             guesses += [([*mixups, other], {"construction": name} | changes) for mixups, changes in forms]
     for name in _CRCS:
         crc = Crc.named(name)
         frozen = same if crc.width == code.crc_width else {"construction": code.construction}
-        guesses.append(([Mixup("the CRC is another", f"--crc {name}")], {**frozen, "crc": crc}))
+        cure = f"--crc {name}"
+        if code.crc and code.crc != Crc(code.crc.width, code.crc.polynomial):
+            cure += f" --crc-initial 0x{crc.initial:X} --crc-final-xor 0x0"
+        guesses.append(([Mixup("the CRC is another", cure)], {**frozen, "crc": crc}))
 
     given = {"crc": code.crc, "systematic": code.systematic, "bit_reversed": code.bit_reversed}
     for mixups, changes in guesses:

@@ -10,6 +10,7 @@ import numpy as np
 from ..code.arrays import Soft
 from ..decoder import Decoder, Result
 from ..polarity import check_either_sign, decode_either_sign
+from ..two_defaults import OtherDefault, explains_failure
 from .end_mark import Joiner
 from .losses import Losses
 from .slips import Batch, Follower
@@ -36,6 +37,7 @@ class Recovery:
         self._losses = Losses(self._code.k, report)
         self._left_over = 0
         self._unread = self._hard_bits = False
+        self._other_default: OtherDefault | None = None
         self._follower = Follower(decoder, self._decode, either_sign) if find_boundary else None
 
     @property
@@ -71,6 +73,9 @@ class Recovery:
             decoder = self._decoder
             result = decode_either_sign(decoder, frames) if self._either_sign else decoder.decode(frames)
         self._hard_bits |= bool(result.status["hard_input"].any())
+        self._other_default = self._other_default or explains_failure(
+            decoder, frames, result.crc_ok, self._either_sign
+        )
         return result
 
     def _completed(self, rest: Soft) -> Soft:
@@ -89,6 +94,8 @@ class Recovery:
         """
         joiner, failed = self._joiner, self._losses.count
         lines = self._losses.lines()
+        if other := self._other_default:
+            lines.append(f"{other.cause}; failed frames pass with {other.flag}")
         if joiner.ended:
             if not joiner.intact and not failed:
                 lines.append(
@@ -117,7 +124,7 @@ class Recovery:
             )
         if self._hard_bits:
             lines.append("the values are all 0 or 1, and 0 is an erasure; for hard bits use --hard")
-        elif failed and failed >= 0.9 * joiner.frames:
+        elif failed and not self._other_default and failed >= 0.9 * joiner.frames:
             lines.append("nearly every frame failed; --diagnose tries the usual mix-ups")
         return lines
 
