@@ -43,6 +43,15 @@ def meanings(order, unfrozen):
     return [*lists, *(positions + 1 for positions in lists), mask, 1 - mask]
 
 
+def rows(numbers, pattern):
+    return "\n".join(pattern.format(i=i, one=i + 1, x=x) for i, x in enumerate(numbers))
+
+
+def wrapped(numbers, width, before, after):
+    parts = {first: numbers[first : first + width] for first in range(0, len(numbers), width)}
+    return "".join(before.format(at + 1, at + len(part)) + joined(part) + after for at, part in parts.items())
+
+
 STYLES = {
     "lines": lambda v: joined(v, "\n") + "\n\n",
     "python": lambda v: f"frozen = {v.tolist()}  # 128, 64",
@@ -58,7 +67,32 @@ STYLES = {
     "quoted": lambda v: joined([f'"{x}"' for x in v], "\t"),
     "numbered rows": lambda v: ",position\n" + "\n".join(f"{i},{x}" for i, x in enumerate(v)),
     "row numbers last": lambda v: "\n".join(f"{x};{i}" for i, x in enumerate(v, 1)),
-    "aff3ct": lambda v: f"128\nawgn\n0.75\n{joined(v)}",
+    "matlab display": lambda v: f"F =\n\n  1×{len(v)} int32 row vector\n\n"
+    + wrapped(v, 31, "  Columns {0} through {1}\n\n", "\n\n"),
+    "octave display": lambda v: "F =\n\n"
+    + wrapped(v, 31, " Columns {0} through {1}:\n\n", "\n\n").replace("63 through", "63 and"),
+    "octave save": lambda v: f"# name: F\n# type: int32 matrix\n# ndims: 2\n 1 {len(v)}\n "
+    + joined(v, "\n "),
+    "mat2str": lambda v: f"int32([{joined(v)}])",
+    "r print": lambda v: wrapped(v, 18, " [{0}] ", "\n"),
+    "r dump": lambda v: f"x <- c({joined(v[:3], 'L, ')}L,\n{joined(v[3:], 'L, ')}L\n)",
+    "r matrix": lambda v: "     [,1]\n" + wrapped(v, 1, " [{0},] ", "\n"),
+    "r write.table": lambda v: '"position" "kind"\n' + rows(v, '"{one}" {x} "a bit"'),
+    "r write.csv2": lambda v: '"";"pe";"position"\n' + rows(v, '"{one}";0,{one}5;{x}'),
+    "numpy column": lambda v: repr(v[:, None]),
+    "numpy where": lambda v: repr((v,)),
+    "numpy floats": lambda v: "[" + ", ".join(f"np.float64({x}.0)" for x in v) + "]",
+    "pandas series": lambda v: ",0\n" + rows(v, "{i},{x}"),
+    "pandas print": lambda v: "   position   note\n"
+    + rows(v, "{i:<4} {x:>5}  weak, or not")
+    + f"\n\n[{len(v)} rows x 2 columns]",
+    "pandas row": lambda v: f",{joined(range(len(v)), ',')}\n0,{joined(v, ',')}",
+    "pandas json": lambda v: json.dumps({"position": dict(enumerate(v.tolist()))}),
+    "pandas records": lambda v: json.dumps([{"position": x} for x in v.tolist()]),
+    "text beside": lambda v: "position,note\n" + rows(v, '{x},"frozen, bit 2"'),
+    "spreadsheet": lambda v: "Link 2;;;\r\n;;;\r\nNo;Name;Position;n\r\n"
+    + rows(v, "{one};u{x};{x},00;128")
+    + "\n;;;\nTotal;;4711;",
     "bom": lambda v: joined(v).encode("utf-8-sig"),
     "utf-16": lambda v: f"Gefrorene Bits für 128\r\n{joined(v, ';')}".encode("utf-16"),
     "latin-1": lambda v: f"Gefrorene Bits für 128\r{joined(v, ';')}".encode("latin-1"),
@@ -73,9 +107,69 @@ def test_every_meaning_in_every_style(read, style):
         assert read(STYLES[style](numbers)) == FROZEN.tolist()
 
 
-@pytest.mark.parametrize("content", [npy(MASK), str(MASK), joined(MASK.astype(int), "")], ids=range(3))
-def test_other_masks(read, content):
+LABELS = np.where(MASK, "frozen", "info")
+OTHER_FORMS = [
+    npy(MASK),
+    str(MASK),
+    joined(MASK.astype(int), ""),
+    "[" + ", ".join(f"np.{x}_" for x in MASK) + "]",
+    "position,kind\n" + rows(LABELS, "{i},{x}"),
+    "0\n" + joined(FROZEN, "\n"),
+    "0\n" + joined(1 - MASK, "\n"),
+    "frozen,information\n"
+    + "\n".join(f"{a},{b}" for a, b in zip(FROZEN, np.flatnonzero(~MASK), strict=True)),
+    "position,rank,frozen\n" + "\n".join(f"{i},{r},{MASK[i]}" for i, r in enumerate(np.argsort(ORDER))),
+]
+
+
+@pytest.mark.parametrize("content", OTHER_FORMS, ids=range(len(OTHER_FORMS)))
+def test_other_forms(read, content):
     assert read(content) == FROZEN.tolist()
+
+
+@pytest.mark.parametrize("noise", ["0.75", "*"])
+@pytest.mark.parametrize("ties", ["none", "shuffled", "ascending"])
+def test_an_aff3ct_header_settles_the_direction(read, ties, noise):
+    best_first = ORDER[::-1].copy()
+    if ties == "shuffled":
+        best_first[20:] = np.random.default_rng(0).permutation(best_first[20:])
+    elif ties == "ascending":  # which looks like a ranking that has the worst first
+        best_first[:126] = np.sort(best_first[:126])
+    content = f"128\nawgn\n{noise}\n{joined(best_first)}\n"
+    assert read(content, unfrozen=40) == sorted(best_first[40:])
+    assert read(content, unfrozen=40, holds="worst-first") == sorted(best_first[:88])
+
+
+@pytest.mark.parametrize(
+    "content, message",
+    [
+        # Each has a part that would pass for a polar code, and is not the file's.
+        ("no,position\n" + rows(FROZEN, "{i},u{x}"), "column 1 only counts the rows"),
+        ("position,note\n" + rows(FROZEN, "{x},weak").replace("\n17,", "\nn/a,"), "column 1 has 'n/a' among"),
+        ("position,pe\n" + rows(FROZEN, "u{x},0.5"), "no column has whole numbers"),
+        ("no,position\n" + rows(FROZEN, "{i},{x}").replace(",17\n", ",1T\n"), "line 19 has '1t'"),
+        (
+            ",0\n" + "\n".join(f"{i},{FROZEN[i]}" for i in range(63, -1, -1)),
+            "column 1 and column 2 give different",
+        ),
+        ("at,kind\n" + "\n".join(f"{x},{LABELS[x]}" for x in ORDER), "column 1 and column 2 give different"),
+        (
+            "at,kind\n"
+            + "\n".join(
+                f"{x},{LABELS[x]}"
+                for x in sorted(np.random.default_rng(0).permutation(128), key=LABELS.__getitem__)
+            ),
+            "column 2 is a mask, but column 1",
+        ),
+        (joined([*FROZEN, 127], "\n"), "lists 65 positions"),
+        (f"{joined(FROZEN)}\n{joined(ORDER[64:100])}", "lists 100 positions"),
+        (rows(FROZEN, "{i} {x}").replace("\n5 5\n", "\n    ... \n"), "line 6 has '...'"),
+    ],
+    ids=range(10),
+)
+def test_a_table_is_never_guessed_at(read, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)
 
 
 @settings(max_examples=40)
@@ -179,7 +273,27 @@ def test_a_bad_file_is_refused_with_its_cause(read, content, message):
 
 
 @pytest.mark.timeout(60)
-@pytest.mark.parametrize("unit", ["1 ", "1", " ", "\n", "/*", "=[", "a\n", "1\n", '"', "\t\n", "shape=(1"])
+@pytest.mark.parametrize(
+    "unit",
+    [
+        "1 ",
+        "1",
+        " ",
+        "\n",
+        "/*",
+        "=[",
+        "a\n",
+        "1\n",
+        '"',
+        "\t\n",
+        "shape=(1",
+        "1,a\n",
+        "1,",
+        ",\n",
+        "{ ",
+        "[1] ",
+    ],
+)
 def test_a_huge_odd_file_is_refused_without_a_hang(read, unit):
     with pytest.raises(ValueError):
         read(unit * ((1 << 20) // len(unit)))

@@ -5,9 +5,9 @@ On every channel, a position gets more reliable when a 0 in its binary index bec
 up a place. A right reading of a file hardly ever breaks that order, and a wrong one often does.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from .._support.files import FilePath, decode_text, read_bytes
 from .code_file import FORMAT
 from .construction import as_length
-from .number_file import NumberFile, Numbers, parse_numbers
+from .number_file import NumberList, Numbers, number_lists
 from .polar import PolarCode, bit_reversal
 from .scalars import as_choice, as_integer
 
@@ -23,6 +23,7 @@ HOLDS = ("frozen", "information", "worst-first", "best-first")
 MAX_BYTES = 4 << 20
 #: Designs found by simulation or search break the order in a few of their comparable pairs.
 _TOLERATED_SHARE = 0.1
+_WHOLE = "the whole file"
 
 
 def read_frozen(
@@ -36,8 +37,8 @@ def read_frozen(
 ) -> Numbers:
     """The sorted frozen positions in a file, for a code with `unfrozen` payload and CRC bits in `n`.
 
-    The file is text or .npy. It lists frozen or information positions, or is a 0/1 mask, or ranks all
-    positions (as AFF3CT's and Sionna's do). If its meaning is in doubt, `ValueError` names the doubt.
+    The file is text, a table or .npy. It lists frozen or information positions, or is a 0/1 mask, or
+    ranks all positions (as AFF3CT's and Sionna's do). If its meaning is in doubt, `ValueError` names it.
 
     Args:
         holds: "frozen" or "information" for what a list names or a mask's ones mark; "worst-first" or
@@ -55,8 +56,11 @@ def read_frozen(
     if f'"{FORMAT}"' in decode_text(data):
         return _from_code_file(path, n, unfrozen)
     try:
-        found = list(_readings(parse_numbers(data), n, unfrozen, holds, counted_from, reversed_positions))
-        return np.flatnonzero(~_settle(found, stated=holds is not None).information).astype(np.int64)
+        readings = partial(
+            _readings, n=n, unfrozen=unfrozen, holds=holds, base=counted_from, reverse=reversed_positions
+        )
+        best = _agreed(number_lists(data), readings, stated=holds is not None)
+        return np.flatnonzero(~best.information).astype(np.int64)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
@@ -84,6 +88,10 @@ class _Reading:
     def plausible(self) -> bool:
         return self.broken <= _TOLERATED_SHARE * (self.broken + _count_broken(-self.reliability))
 
+    @property
+    def is_mask(self) -> bool:
+        return self.counted_from is None and not self.holds.endswith("first")
+
     def bit_reversed(self) -> "_Reading":
         return replace(self, reliability=self.reliability[bit_reversal(self.reliability.size)])
 
@@ -94,6 +102,44 @@ class _Reading:
             f'holds="{self.holds}", counted_from={self.counted_from} '
             f"(--holds {self.holds} --counted-from {self.counted_from})"
         )
+
+
+def _agreed(
+    lists: Iterable[NumberList | ValueError],
+    readings_of: Callable[[NumberList], Iterator[_Reading]],
+    stated: bool,
+) -> _Reading:
+    """The one code that the lists of a file describe. Those that cannot describe any are left aside."""
+    settled: dict[str, _Reading] = {}
+    doubts: dict[str, str] = {}
+    misfits = []
+    for each in lists:
+        if isinstance(each, ValueError):
+            misfits.append(str(each))
+            continue
+        readings, place = [], each.place or _WHOLE
+        try:
+            readings = list(readings_of(each))
+            declared = each.from_aff3ct and readings[0].holds == "best-first"
+            settled[place] = _settle(readings, stated or declared)
+        except ValueError as error:
+            misfits.append(f"in {place}, {error}" if each.place else str(error))
+            doubts |= {place: misfits[-1]} if readings else {}
+    if not settled:
+        raise ValueError(next(iter(doubts.values()), "; ".join(misfits[:2]) or "no column has whole numbers"))
+    if len(settled) > 2:  # Two columns that each hold a code are not one list.
+        settled.pop(_WHOLE, None)
+    (place, best), *others = settled.items()
+    for other, reading in others:
+        if not np.array_equal(reading.information, best.information):
+            raise ValueError(f"{place} and {other} give different frozen sets; keep only the right one")
+    # A mask is wrong if its rows were sorted, and then another column has their positions.
+    if doubts and _WHOLE not in settled and all(reading.is_mask for reading in settled.values()):
+        raise ValueError(
+            f"{place} is a mask, but {min(doubts)} may give its rows another order; "
+            "sort them, or keep the mask alone"
+        )
+    return best
 
 
 def _settle(readings: list[_Reading], stated: bool) -> _Reading:
@@ -126,7 +172,7 @@ def _settle(readings: list[_Reading], stated: bool) -> _Reading:
 
 
 def _readings(
-    file: NumberFile, n: int, unfrozen: int, holds: str | None, base: int | None, reverse: bool
+    file: NumberList, n: int, unfrozen: int, holds: str | None, base: int | None, reverse: bool
 ) -> Iterator[_Reading]:
     numbers = file.numbers
     if file.designed_for not in (None, n):
@@ -143,6 +189,11 @@ def _readings(
 
     ranking = holds not in sizes and numbers.size >= n and numbers.size & (numbers.size - 1) == 0
     bases = _check_positions(numbers, numbers.size if ranking else n, base)
+    if ranking and file.from_aff3ct and holds is None:
+        # Where its arithmetic saturates, AFF3CT's order looks like no polar code's, and is still its code.
+        ranks = np.argsort(numbers)[bit_reversal(numbers.size) if reverse else slice(None)]
+        yield _Reading(np.argsort(np.argsort(-ranks[:n])), "best-first", lowest_unfrozen=n - unfrozen)
+        return
     if ranking:
         yield from _rankings(numbers - bases[0], n, unfrozen, holds, reverse)
         return
