@@ -23,6 +23,8 @@ install_conda_packages() {
         conda_has "$conda_env" "${spec%%[<>=]*}" || missing+=("$spec")
     done
     [ ${#missing[@]} -gt 0 ] || return 0
+    # Later builds of Qwt are for Qt 6, and abort the Qt 5 windows of conda-forge's GNU Radio.
+    [[ " ${missing[*]}" != *" gnuradio"* ]] || conda_has "$conda_env" qwt || missing+=("qwt=6.3.0=*_0")
     tool=$(conda_tool) || fail "put micromamba, mamba or conda on the path, to install:" "${missing[@]}"
     [ -d "$conda_env/conda-meta" ] || action=(create)
     echo "sdpolar: installing in $conda_env:" "${missing[@]}"

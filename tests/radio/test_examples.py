@@ -4,6 +4,7 @@
 import json
 import os
 import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -191,7 +192,8 @@ print("seen", json.dumps(seen))
 
 def test_the_live_window_follows_its_controls(compiled, tmp_path):
     path = f"{compiled('live').parent}:{os.environ.get('PYTHONPATH', '')}"
-    out = run("xvfb-run", "-a", sys.executable, "-c", DRIVER, PYTHONPATH=path, HOME=str(tmp_path))
+    screen = ["xvfb-run", "-a"] if shutil.which("xvfb-run") else ["env", "QT_QPA_PLATFORM=offscreen"]
+    out = run(*screen, sys.executable, "-c", DRIVER, PYTHONPATH=path, HOME=str(tmp_path))
     poor, good, long_list = json.loads(re.search(r"seen (.*)", out)[1])
     assert poor["fer"] > 0.7 and abs(good["fer"]) < 1e-4
     assert 1 < good["us"] < poor["us"] < long_list["us"] < 20  # the top of the plot
