@@ -36,13 +36,13 @@ if(SDPOLAR_GNURADIO AND NOT Gnuradio_FOUND)
     message(WARNING "No GNU Radio with its headers for this Python: building without the blocks")
 endif()
 
-# Compiles an extension as GNU Radio's own were compiled, and fails the build unless it loads beside them.
+# Compiles the folder's extensions as GNU Radio's were, and fails the build unless `target` loads beside those.
 function(match_gnuradio_bindings target)
     # pybind11 shares types only between extensions whose settings agree, and conda-forge changes them.
     file(STRINGS ${Gnuradio_DIR}/GrPybind.cmake lines REGEX "^[^#]*PYBIND11_[A-Z_]+=")
     string(REGEX MATCHALL "PYBIND11_[A-Z_]+=[^ ;)]+" settings "${lines}")
     list(REMOVE_DUPLICATES settings)
-    target_compile_definitions(${target} PRIVATE ${settings})
+    add_compile_definitions(${settings})
 
     if(CMAKE_CROSSCOMPILING OR SDPOLAR_SANITIZE) # GNU Radio's Python could not load it
         return()
