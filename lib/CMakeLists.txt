@@ -31,6 +31,10 @@ set_target_properties(gnuradio-sdpolar PROPERTIES
 
 # The kernels say where to unroll; -O3 only makes them larger and slower to build.
 set(kernel_level -O2)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # These passes are slow, and hoist so many constants that a walk's own state is spilled.
+    list(APPEND kernel_level -fno-tree-pre -fno-gcse)
+endif()
 if(SDPOLAR_SANITIZE)
     # Instrumenting every temporary vector of one huge function takes the compiler many minutes.
     # So nothing is forced inline, and the checks that keep temporaries out of registers are off.
@@ -49,6 +53,7 @@ foreach(name type IN ZIP_LISTS precisions value_types)
     target_sources(sdpolar_core PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
     target_sources(gnuradio-sdpolar PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
 endforeach()
+target_sources(sdpolar_int8 PRIVATE kernels/lone.cc)
 
 if(Gnuradio_FOUND)
     add_library(sdpolar_fec STATIC fec/fec_decoder.cc fec/fec_encoder.cc)

@@ -18,9 +18,11 @@ inline constexpr uint64_t index_bit_clear[6] = {0x5555555555555555, 0x3333333333
                                                 0x0000FFFF0000FFFF, 0x00000000FFFFFFFF};
 
 /// x = u F^(kron m), in place. A length under 64 is padded with zeros, which changes nothing.
-inline void transform(std::span<uint64_t> bits) {
+/// `First` leaves out the stages inside each run of 2^First bits.
+template <unsigned First = 0>
+void transform(std::span<uint64_t> bits) {
     for (uint64_t& word : bits)
-        for (unsigned j = 0; j < 6; j++)
+        for (unsigned j = First; j < 6; j++)
             word ^= word >> (1 << j) & index_bit_clear[j];
     for (size_t half = 1; half < bits.size(); half *= 2)
         for (size_t start = 0; start < bits.size(); start += 2 * half)

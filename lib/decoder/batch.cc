@@ -16,6 +16,8 @@ frame_queues::memory_map::memory_map(const decoding_plan& plan, const ladder& st
         const pass& it = steps.passes[i];
         quantised[i] = take(it.engines[0].frames * plan.channel.stride * steps.kernels.value_bytes);
         largest = std::max(largest, it.engines[0].scratch_bytes(plan.channel));
+        if (it.lone.frames > 0)
+            largest = std::max(largest, it.lone.scratch_bytes(plan.channel));
     }
     folded = take(plan.channel.length * sizeof(float));
     keys = take(plan.channel.stride * sizeof(uint16_t));
@@ -74,13 +76,16 @@ void frame_queues::run(size_t pass_index) {
     const readout& output = d_plan.output;
     queue& waiting = d_queues[pass_index];
     const size_t count = std::exchange(waiting.count, 0);
-    const engine& chosen = *std::find_if(it.engines.rbegin(), it.engines.rend(),
-                                         [&](const engine& one) { return one.frames >= count; });
+    const bool in_turn = count <= it.lone.frames;
+    const auto holds = [&](const engine& one) { return one.frames >= count; };
+    const engine& chosen =
+        in_turn ? it.lone : *std::find_if(it.engines.rbegin(), it.engines.rend(), holds);
 
     uint8_t* memory = d_memory.data();
     uint8_t* quantised = memory + d_map.quantised[pass_index];
     // Idle lanes decode silence, which gives the pruning no work.
-    std::memset(quantised + count * d_frame_bytes, 0, (chosen.frames - count) * d_frame_bytes);
+    if (!in_turn)
+        std::memset(quantised + count * d_frame_bytes, 0, (chosen.frames - count) * d_frame_bytes);
     path_choice choices[max_vector_bytes];
     chosen.decode({*it.program, d_plan.channel, output, d_batch.rule, quantised, count,
                    memory + d_map.scratch, choices, std::exchange(d_upcoming, {})});

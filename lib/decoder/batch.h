@@ -18,6 +18,7 @@ struct pass {
     std::shared_ptr<const schedule> program;
     /// Widest first. A group that is not full takes the narrowest that holds it, which is faster.
     std::vector<engine> engines;
+    engine lone{}; ///< faster still, for up to its `frames`
 };
 
 /// The passes of one precision, in the order tried.

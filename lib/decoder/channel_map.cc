@@ -25,6 +25,9 @@ channel_map::channel_map(const code& description) : sent_length(description.sent
                            sources[i + quarter] == first + 2 &&
                            sources[i + 3 * quarter] == first + 3;
     }
+    bit_reversed = sources[0] == 0;
+    for (size_t i = 1, n = description.n; i < n; i++)
+        bit_reversed &= sources[i] == sources[i / 2] / 2 + i % 2 * n / 2;
 
     for (const uint8_t flipped : description.scrambling)
         signs.push_back(flipped ? -1 : 1);
@@ -56,6 +59,14 @@ const float* channel_map::fold(const float* soft, float* spare) const {
             spare[d_repeats[i]] += copy(i);
     }
     return spare;
+}
+
+void channel_map::gather(const uint8_t* quantised, uint8_t* ordered) const {
+    const uint16_t* source = sources.data();
+    for (size_t i = 0, n = sources.size(); i < n; i += 8)
+#pragma GCC unroll 8
+        for (size_t j = 0; j < 8; j++)
+            ordered[i + j] = quantised[source[i + j]];
 }
 
 } // namespace gr::sdpolar

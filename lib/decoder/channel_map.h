@@ -16,6 +16,9 @@ struct channel_map {
     /// The `length` values to quantise: `soft` itself, or the sums of its repeats, in `spare`.
     const float* fold(const float* soft, float* spare) const;
 
+    /// A frame quantised to eight bits, in the order of x.
+    void gather(const uint8_t* quantised, uint8_t* ordered) const;
+
     size_t sent_length;
     /// A quantised frame is `length` values, an erasure, a certain zero, and padding to `stride`.
     size_t length, stride;
@@ -24,6 +27,7 @@ struct channel_map {
     /// Whether x[i], x[i + n/2], x[i + n/4] and x[i + 3n/4] arrive side by side, as they do when
     /// bit-reversed. One load then serves all four.
     bool quarters_adjoin = true;
+    bool bit_reversed = true; ///< whether all of x arrives in just that order
 
 private:
     std::vector<uint16_t> d_repeats; ///< `sent`, if it names a position twice

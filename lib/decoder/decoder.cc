@@ -73,16 +73,17 @@ std::vector<pass> compile_passes(const code& description, const decoder_options&
     return passes;
 }
 
-std::vector<engine> engines_for(unsigned list_size, precision arithmetic,
-                                std::span<const instruction_set_entry> sets) {
-    const unsigned index = std::countr_zero(list_size);
-    std::vector<engine> engines;
+void choose_engines(pass& it, const code& description, precision arithmetic,
+                    std::span<const instruction_set_entry> sets) {
+    const unsigned index = std::countr_zero(it.list_size);
     for (const instruction_set_entry& set : sets)
-        engines.push_back(set.of(arithmetic).wide[index]);
+        it.engines.push_back(set.of(arithmetic).wide[index]);
     const engine& narrow = sets[0].of(arithmetic).narrow[index];
-    if (narrow.frames <= engines.back().frames)
-        engines.push_back(narrow);
-    return engines;
+    if (narrow.frames <= it.engines.back().frames)
+        it.engines.push_back(narrow);
+    const auto lone = sets[0].of(arithmetic).lone;
+    if (lone && description.n >= 64 && description.parity_bits.empty())
+        it.lone = lone(it.list_size);
 }
 
 } // namespace
@@ -106,7 +107,7 @@ decoder::decoder(const code& description, const decoder_options& options) {
     const auto ladder_in = [&, sent = channel.length](precision kind) {
         ladder made{sets[0].of(kind), quantiser_level(description, sent, kind), passes};
         for (pass& it : made.passes)
-            it.engines = engines_for(it.list_size, kind, sets);
+            choose_engines(it, description, kind, sets);
         return made;
     };
     plan made{{std::move(channel),

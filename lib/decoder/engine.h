@@ -12,6 +12,7 @@
 namespace gr::sdpolar {
 
 inline constexpr size_t max_vector_bytes = 64;
+inline constexpr size_t max_lone_frames = 5;
 
 inline bool accepts(const acceptance& rule, uint32_t syndrome) {
     syndrome &= rule.mask;
@@ -72,6 +73,9 @@ struct kernel_set {
     quantiser quantise;
     /// Indexed by log2 L. The narrow engines are for a few frames, and give the same results.
     std::array<engine, 6> wide, narrow;
+    /// An engine that takes its frames in turn, with the same results. Its `frames` is the most for
+    /// which that is faster, or 0. Null if this precision has none.
+    engine (*lone)(unsigned list_size);
 };
 
 struct instruction_set_entry {

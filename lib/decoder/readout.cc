@@ -3,6 +3,7 @@
 
 #include "../code/bits.h"
 #include "../code/payload_map.h"
+#include "../code/words.h"
 
 #include <algorithm>
 #include <cstring>
@@ -24,14 +25,18 @@ const uint64_t* payload_table(uint8_t mask, bool systematic) {
     return table;
 }
 
-readout::check_table make_check_table(const uint32_t* columns, bool systematic) {
-    uint32_t of_row[8] = {};
+/// What each bit of a row adds to the syndrome.
+std::array<uint32_t, 8> row_columns(const uint32_t* columns, bool systematic) {
+    std::array<uint32_t, 8> of_row{};
     for (unsigned bit = 0; bit < 8; bit++) {
         const uint8_t reaches = systematic ? 1 << bit : transform_byte(1 << bit);
         for (unsigned j = 0; j < 8; j++)
             of_row[bit] ^= reaches >> j & 1 ? columns[j] : 0;
     }
-    const nibble_table sums = nibble_sums(of_row);
+    return of_row;
+}
+
+readout::check_table make_check_table(const nibble_table& sums) {
     readout::check_table table;
     for (unsigned byte = 0; byte < 4; byte++)
         for (unsigned half = 0; half < 2; half++)
@@ -50,7 +55,9 @@ readout::readout(const code& description)
         const uint32_t* eight = &columns[8 * row];
         if (std::any_of(eight, eight + 8, [](uint32_t column) { return column != 0; })) {
             check_rows.push_back(row);
-            check_tables.push_back(make_check_table(eight, systematic));
+            const auto of_row = row_columns(eight, systematic);
+            check_bits.insert(check_bits.end(), of_row.begin(), of_row.end());
+            check_tables.push_back(make_check_table(nibble_sums(of_row.data())));
         }
     }
     uint32_t offset = 0;
@@ -59,6 +66,15 @@ readout::readout(const code& description)
         direct_rows += order.empty() && offset + 8 <= k;
         offset += byte.count;
     }
+}
+
+void readout::to_rows(uint8_t* path, size_t n) const {
+    if (systematic)
+        return;
+    uint64_t bits[max_length / 64];
+    std::memcpy(bits, path, n / 8);
+    transform<3>({bits, n / 64});
+    std::memcpy(path, bits, n / 8);
 }
 
 void readout::extract(const uint8_t* path, size_t row_bytes, uint8_t* spare,

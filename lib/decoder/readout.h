@@ -23,6 +23,9 @@ struct readout {
 
     explicit readout(const code& description);
 
+    /// Turns a packed x of 64 bits or more into the bytes that the rows would hold.
+    void to_rows(uint8_t* path, size_t n) const;
+
     /// Writes the payload of the path whose byte of row 0 is at `path`. `spare` has room for k + 8.
     void extract(const uint8_t* path, size_t row_bytes, uint8_t* spare, uint8_t* payload) const;
 
@@ -31,6 +34,8 @@ struct readout {
     uint32_t check_offset;
     std::vector<uint32_t> check_rows;
     std::vector<check_table> check_tables;
+    std::vector<uint32_t>
+        check_bits; ///< the same for a lone path: what each bit of those rows adds
     std::vector<payload_row> payload_rows;
     std::vector<uint32_t> order;
     size_t direct_rows = 0; ///< the payload rows that can be written in place

@@ -153,6 +153,12 @@ private:
             pattern |= d_information[it.start + i] << i;
         for (unsigned value = 0; value < 1u << information(it); value++)
             add_entry(leaf, transform_byte(deposit_bits(value, pattern)));
+        for (unsigned i = 0; i < std::max(leaf.count, 32u) + 16; i += 4) {
+            uint32_t four = 0;
+            for (unsigned j = 0; j < 4; j++)
+                four |= (d_result.tables[leaf.table + (i + j) % leaf.count] & 0xFF) << 8 * j;
+            d_result.tables.push_back(four);
+        }
     }
 
     /// The sources are bits of u, but what the decoder holds is the codeword of each finished left

@@ -51,7 +51,8 @@ struct step {
 struct schedule {
     std::vector<step> steps;
     /// A symbol's codewords, or a parity bit's masks. Each byte is stored four times over, so that
-    /// a plain load broadcasts it to a vector.
+    /// a plain load broadcasts it to a vector. For lone frames, a symbol's codewords then follow
+    /// as single bytes, repeated to fill any vector.
     std::vector<uint32_t> tables;
     unsigned final_paths = 1; ///< under L if the code or q never lets the list fill
 };

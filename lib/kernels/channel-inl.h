@@ -29,24 +29,13 @@ public:
         const typename K::template As<hwy::UnsignedFromSize<HWY_MIN(K::frame_bytes, 8)>> d;
         const size_t stride = map.stride * sizeof(T);
         for (size_t offset = 0; offset < stride; offset += 16) {
-            hn::Vec<decltype(d)> now[count], next[count];
+            hn::Vec<decltype(d)> now[count];
 #pragma GCC unroll 16
             for (unsigned i = 0; i < count; i++)
                 now[i] =
                     hn::BitCast(d, load_blocks(typename K::Bytes(), quantised + i * stride + offset,
                                                count * stride));
-                // log2(count) perfect shuffles transpose a square.
-#pragma GCC unroll 4
-            for (unsigned round = 1; round < count; round *= 2) {
-#pragma GCC unroll 8
-                for (unsigned i = 0; i < count / 2; i++) {
-                    next[2 * i] = hn::InterleaveLower(d, now[i], now[i + count / 2]);
-                    next[2 * i + 1] = hn::InterleaveUpper(d, now[i], now[i + count / 2]);
-                }
-#pragma GCC unroll 16
-                for (unsigned i = 0; i < count; i++)
-                    now[i] = next[i];
-            }
+            transpose(d, now);
 #pragma GCC unroll 16
             for (unsigned i = 0; i < count; i++)
                 *storage++ = hn::BitCast(typename K::D(), now[i]);

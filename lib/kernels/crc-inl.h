@@ -37,7 +37,7 @@ struct crc_check {
                     word ^= uint32_t(read<uint8_t>(syndrome[byte], path)) << 8 * byte;
                 using U = typename math::U;
                 const float metric =
-                    math::total(read<U>(list.base_low, first), read<U>(list.base_high, first)) +
+                    math::total(read<U>(list.base.low, first), read<U>(list.base.high, first)) +
                     math::total(read<U>(list.metric, ranked), 0);
                 return path_choice{reinterpret_cast<const uint8_t*>(bits) + path, metric, word,
                                    uint8_t(rank), accepts(group.rule, word)};

@@ -176,12 +176,14 @@ constexpr std::array<engine, 6> engines_for() {
             engine_for<T, 8, Bytes>(), engine_for<T, 16, Bytes>(), engine_for<T, 32, Bytes>()};
 }
 
+engine lone_engine(unsigned list_size); // in lone.cc
+
 template <class T>
 constexpr kernel_set kernels_for() {
-    // Narrow engines for the other precisions would nearly double the time to build.
+    // Narrow and lone engines for the other precisions would double the time to build.
     constexpr size_t narrow = sizeof(T) == 1 ? 16 : vector_bytes;
     return {sizeof(T), &frame_quantiser<T>::run, engines_for<T, vector_bytes>(),
-            engines_for<T, narrow>()};
+            engines_for<T, narrow>(), sizeof(T) == 1 ? &lone_engine : nullptr};
 }
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

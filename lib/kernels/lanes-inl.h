@@ -169,6 +169,23 @@ struct lanes {
     };
 };
 
+/// Transposes the square in each block of `Count` vectors, by log2(Count) perfect shuffles.
+template <class D, size_t Count>
+HWY_INLINE void transpose(D d, hn::Vec<D> (&rows)[Count]) {
+    hn::Vec<D> next[Count];
+#pragma GCC unroll 4
+    for (unsigned round = 1; round < Count; round *= 2) {
+#pragma GCC unroll 8
+        for (unsigned i = 0; i < Count / 2; i++) {
+            next[2 * i] = hn::InterleaveLower(d, rows[i], rows[i + Count / 2]);
+            next[2 * i + 1] = hn::InterleaveUpper(d, rows[i], rows[i + Count / 2]);
+        }
+#pragma GCC unroll 16
+        for (unsigned i = 0; i < Count; i++)
+            rows[i] = next[i];
+    }
+}
+
 /// Calls use(i) for each i below a power of two. The end of a short loop is a mispredicted branch,
 /// so the fastest layouts go through eight at a time.
 template <class K, class F>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A lone frame's paths fill one block. Its B-TRANS stages put further positions in the rest.
+// A few frames' paths fill one block. Their B-TRANS stages put further positions in the rest.
 #if defined(SDPOLAR_POSITION_PARALLEL_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SDPOLAR_POSITION_PARALLEL_INL_H
 #undef SDPOLAR_POSITION_PARALLEL_INL_H

@@ -36,6 +36,8 @@ public:
         if (nonzero > certain) {
             const size_t finite = nonzero - certain;
             const size_t rank = std::clamp(state.unfrozen, (finite + 3) / 4, finite - finite / 32);
+            if (state.guess == 0) // noisy BPSK peaks at about three times its typical magnitude
+                state.guess = std::clamp(largest / bin_keys - 7, 1, infinity_key / bin_keys - 1);
             state.guess = it.last_bin_with(certain + rank, state.guess);
             typical = std::bit_cast<float>((state.guess * bin_keys + bin_keys / 2) << 16);
         }
@@ -126,7 +128,7 @@ private:
     /// The highest bin with `wanted` keys in or above it: strides out from the guess, then halves.
     HWY_INLINE int last_bin_with(size_t wanted, int guess) const {
         int low = 0, high = infinity_key / bin_keys; // the answer is in [low, high)
-        int probe = guess > 0 ? guess : one_key / bin_keys;
+        int probe = guess;
         for (int stride = 1; high - low > 1; stride *= 2) {
             const bool enough = at_least(probe * bin_keys) >= wanted;
             (enough ? low : high) = probe;
@@ -142,23 +144,36 @@ private:
         const auto factor = hn::Set(df, scale), limit = hn::Set(df, certain_value);
         const float* signs = d_signs;
         const auto one = [&](size_t i, auto v) {
+            if constexpr (std::is_same_v<T,
+                                         float>) // -0.0 becomes 0.0, or its sign would decide ties
+                v = hn::Add(v, hn::Zero(df));
             v = hn::Mul(v, signs ? hn::Mul(factor, hn::LoadU(df, signs + i)) : factor);
             if constexpr (Saturate)
                 v = hn::Min(hn::Max(v, hn::Neg(limit)), limit);
-            if constexpr (std::is_same_v<T, float>) {
-                hn::StoreU(v, df, out + i);
-            } else {
-                // Adding 1.5 * 2^23 rounds to the nearest integer, and leaves it in the low bits.
-                const auto rounded = hn::BitCast(d32, hn::Add(v, hn::Set(df, 0x1.8p23f)));
-                using U = hwy::MakeUnsigned<T>;
-                const hn::Rebind<U, decltype(d32)> narrow;
-                hn::StoreU(hn::TruncateTo(narrow, rounded), narrow, reinterpret_cast<U*>(out + i));
-            }
+            return v;
         };
         for_chunks<ClearNan>([&](size_t i, auto first, auto second) {
-            one(i, first);
-            one(i + floats, second);
+            store(one(i, first), one(i + floats, second), out + i);
         });
+    }
+
+    template <class V>
+    static HWY_INLINE void store(V first, V second, T* out) {
+        if constexpr (std::is_same_v<T, float>) {
+            hn::StoreU(first, df, out);
+            hn::StoreU(second, df, out + floats);
+        } else {
+            // Adding 1.5 * 2^23 rounds to the nearest integer, and leaves it in the low bits.
+            const auto bias = hn::Set(df, 0x1.8p23f);
+            const hn::ScalableTag<uint16_t> du;
+            const auto words = hn::ConcatEven(du, hn::BitCast(du, hn::Add(second, bias)),
+                                              hn::BitCast(du, hn::Add(first, bias)));
+            const hn::Rebind<T, decltype(du)> narrow;
+            if constexpr (sizeof(T) == 1)
+                hn::StoreU(hn::DemoteTo(narrow, hn::BitCast(d16, words)), narrow, out);
+            else
+                hn::StoreU(hn::BitCast(d16, words), narrow, out);
+        }
     }
 
     const float *d_soft, *d_signs;

@@ -47,24 +47,51 @@ struct bitonic {
         }
     }
 
-    template <bool Descending, unsigned Run = K::list_size>
+    template <bool Descending>
     HWY_INLINE void sort() {
+        // So many planes do not fit the registers anyway, and their network is slow to compile.
+        if constexpr (K::planes >= 4)
+            sort_in_one_place<Descending>();
+        else
+            sort_runs<Descending, K::list_size>();
+    }
+
+private:
+    template <bool Descending, unsigned Run>
+    HWY_INLINE void sort_runs() {
         if constexpr (Run > 1) {
-            sort<Descending, Run / 2>();
+            sort_runs<Descending, Run / 2>();
             exchange<Run - 1, Descending>();
             merge<Run / 4, Descending>();
         }
     }
+
+    template <bool Descending>
+    HWY_NOINLINE HWY_FLATTEN void sort_in_one_place() {
+        bitonic copy = *this;
+        copy.sort_runs<Descending, K::list_size>();
+        *this = copy;
+    }
+};
+
+/// A running total of each frame's metrics.
+template <class K>
+struct frame_totals {
+    SDPOLAR_USING_LANES(K);
+    V low, high;
+
+    HWY_INLINE void clear() { low = high = K::zero(); }
+    HWY_INLINE void add(V more) { math::accumulate(low, high, more); }
 };
 
 /// The surviving paths of every frame.
-template <class K>
+template <class K, class Totals = frame_totals<K>>
 struct path_list {
     SDPOLAR_USING_LANES(K);
 
-    row metric;            ///< less that of the frame's best path, so that eight bits can hold it
-    row origin;            ///< where each path was when the current node began
-    V base_low, base_high; ///< all that has been taken off the metrics
+    row metric;  ///< less that of the frame's best path, so that eight bits can hold it
+    row origin;  ///< where each path was when the current node began
+    Totals base; ///< all that has been taken off the metrics
 
     /// One path is alive. The others are copies of it that any candidate beats.
     HWY_INLINE void start() {
@@ -72,7 +99,7 @@ struct path_list {
         metric = K::same(math::worst());
         metric[0] = hn::IfThenZeroElse(hn::Eq(slot, K::zero()), metric[0]);
         origin = K::identity();
-        base_low = base_high = K::zero();
+        base.clear();
     }
 
     /// The smallest of each frame's values, in all of its lanes.
@@ -85,7 +112,7 @@ struct path_list {
 
     HWY_INLINE void rebase(V best) {
         metric = K::each([&](unsigned p) { return math::minus(metric[p], best); });
-        math::accumulate(base_low, base_high, best);
+        base.add(best);
     }
 
     /// Begins a node: puts the paths in order of their metrics.

@@ -83,7 +83,12 @@ struct frames {
         for (size_t frame = 3; frame < count; frame += 7)
             for (size_t i = 0; i < coder.sent_length() / 2; i++)
                 soft[frame * coder.sent_length() + i] /= 1024;
-        const float specials[] = {NAN, 0, INFINITY, -INFINITY, 1e30f, 1e-30f};
+        // Others are sliced, which makes ties everywhere, and saturates.
+        for (size_t frame = 5; frame < count; frame += 7)
+            for (float& value :
+                 std::span(soft).subspan(frame * coder.sent_length(), coder.sent_length()))
+                value = value > 0 ? 1 : -1;
+        const float specials[] = {NAN, 0, -0.0f, INFINITY, -INFINITY, 1e30f, 1e-30f};
         std::ranges::copy(specials, soft.begin() + count / 2 * coder.sent_length());
     }
 };
@@ -94,13 +99,19 @@ struct outcome {
     size_t allocations;
 };
 
+/// Decodes all the frames, `count` in each call.
 outcome decode(const decoder& coder, const frames& input, size_t count) {
-    const size_t k = coder.payload_length();
-    std::vector<uint8_t> payload(count * k);
-    std::vector<frame_status> status(count);
+    const size_t k = coder.payload_length(), n = coder.sent_length();
+    std::vector<uint8_t> payload(input.count * k);
+    std::vector<frame_status> status(input.count);
     outcome made;
     const size_t before = allocations;
-    coder.decode(std::span(input.soft).first(count * coder.sent_length()), payload, status);
+    for (size_t first = 0; first < input.count; first += count) {
+        const size_t some = std::min(count, input.count - first);
+        coder.decode(std::span(input.soft).subspan(first * n, some * n),
+                     std::span(payload).subspan(first * k, some * k),
+                     std::span(status).subspan(first, some));
+    }
     made.allocations = allocations - before;
     made.first_is_right =
         status[0].crc_ok && std::equal(&payload[0], &payload[k], &input.payload[0]);
@@ -127,8 +138,12 @@ uint64_t check_every_setting(const code& description) {
             check(expected.first_is_right, name + ": a clean frame decodes");
             for (const std::string& set : instruction_sets()) {
                 options.instruction_set = set;
-                const outcome other = decode(decoder(description, options), input, input.count);
-                check(other.digest == expected.digest, name + ": " + set + " agrees");
+                const decoder other(description, options);
+                check(decode(other, input, input.count).digest == expected.digest,
+                      name + ": " + set + " agrees");
+                if (arithmetic == precision::int8)
+                    check(decode(other, input, 1).digest == expected.digest,
+                          name + ": " + set + " agrees on lone frames");
             }
             digest = digest * 31 + expected.digest;
         }
@@ -144,6 +159,8 @@ uint64_t check_threads_and_allocation() {
     const decoder alone(description, options);
     const outcome expected = decode(alone, input, input.count);
     check(decode(alone, input, input.count).allocations == 0, "a warm decoder allocates nothing");
+    const outcome in_pairs = decode(alone, input, 2);
+    check(in_pairs.digest == expected.digest && in_pairs.allocations == 0, "so it is for pairs");
 
     options.threads = 3;
     const decoder shared(description, options);

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Compiles the engines for lone frames.
+#include "../code/bits.h"
+#include "../decoder/engine.h"
+
+// Before Highway, so that the standard library is compiled for the baseline instruction set.
+#include <array>
+#include <bit>
+#include <cstring>
+#include <limits>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/lone.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#if HWY_TARGET == HWY_AVX3 && (HWY_TARGETS & HWY_AVX2)
+// These engines have no use for more than 32 bytes.
+namespace gr::sdpolar {
+namespace N_AVX2 {
+engine lone_engine(unsigned list_size);
+}
+namespace N_AVX3 {
+engine lone_engine(unsigned list_size) {
+    return N_AVX2::lone_engine(list_size);
+}
+} // namespace N_AVX3
+} // namespace gr::sdpolar
+#elif HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+#include "lone_engine-inl.h"
+
+namespace gr::sdpolar::HWY_NAMESPACE {
+
+template <unsigned L, size_t Frames>
+constexpr engine lone_engine_for() {
+    static_assert(Frames <= max_lone_frames);
+    return {Frames, 1, &lone_walk<L>::scratch_bytes, &lone_walk<L>::decode};
+}
+
+// A longer list leaves too few lanes for positions.
+engine lone_engine(unsigned list_size) {
+    constexpr engine engines[6] = {lone_engine_for<1, 5>(), lone_engine_for<2, 2>(),
+                                   lone_engine_for<4, 2>(), lone_engine_for<8, 1>()};
+    return engines[std::countr_zero(list_size)];
+}
+
+} // namespace gr::sdpolar::HWY_NAMESPACE
+#endif
