@@ -56,6 +56,11 @@ parameters:
     dtype: real
     default: '1'
     hide: part
+-   id: max_backlog
+    label: Max Backlog (PDUs)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: message
@@ -79,6 +84,7 @@ asserts:
 - ${ symbol_size in (1, 2, 4, 8) }
 - ${ q >= 0 and q % 1 == 0 }
 - ${ threads in range(1, 257) }
+- ${ max_backlog >= 0 and max_backlog % 1 == 0 }
 - ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
 - ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
 
@@ -89,14 +95,14 @@ templates:
     make: |-
         sdpolar.pdu_decoder(${code}, list_size=${list_size}, symbol_size=${symbol_size}, q=(${q}) or None,
         either_sign=${either_sign}, adaptive=${adaptive}, precision='${precision}', threads=${threads},
-        packed=${packed})
+        packed=${packed}, max_backlog=${max_backlog})
     callbacks:
     - set_list_size(${list_size}, strict=False)
     - |-
         sdpolar_companion.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
-    Decodes PDUs of float soft values at any scale: positive means 1. A packet goes to out if all its frames pass the CRC, else to fail. It keeps its metadata, and gains crc_ok. A malformed PDU is logged and counted.
+    Decodes PDUs of soft values, of any real and signed type and at any scale: positive means 1. A packet goes to out if all its frames pass the CRC, else to fail. It keeps its metadata, and gains crc_ok. A malformed PDU is logged and counted.
 
     Code: the ID of the same code as the sender's.
     List Size: the paths kept, 1, 2, 4, 8, 16 or 32. Longer lists lose fewer frames and take more time. It can change while the flowgraph runs.
@@ -104,9 +110,10 @@ documentation: |-
     Candidates: what each path keeps in the first pruning stage. 0 means the list size, which loses nothing.
     Accept Either Sign: resolves a BPSK receiver's 180 degree ambiguity, for the price of one CRC bit.
     Adaptive: tries shorter lists first, and stops at one that passes the CRC.
+    Max Backlog: beyond this many waiting PDUs the oldest are dropped. 0 drops nothing.
 
     A Tagged Stream to PDU before this block stops at a packet of over 16,383 soft values, unless the block before that has a larger Minoutbuf.
     Connect status to the message input of an SD Polar Latency Sidecar.
-    A Function Probe can read frame_count, failure_count, frame_error_rate and fault_count.
+    A Function Probe can read frame_count, failure_count, frame_error_rate, fault_count, backlog and dropped_count.
 
 file_format: 1

@@ -5,6 +5,7 @@ add_library(sdpolar_core STATIC
     code/code.cc
     code/encoder.cc
     code/payload_map.cc
+    decoder/address_check.cc
     decoder/batch.cc
     decoder/channel_map.cc
     decoder/decoder.cc
@@ -17,6 +18,17 @@ add_library(sdpolar_core STATIC
 )
 target_include_directories(sdpolar_core PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(sdpolar_core PRIVATE sdpolar_vector Threads::Threads)
+
+add_library(sdpolar_packet STATIC
+    packet/fault_log.cc
+    packet/frame_decoder.cc
+    packet/framing.cc
+    packet/receiver.cc
+    packet/transmitter.cc
+)
+set_target_properties(sdpolar_packet PROPERTIES UNITY_BUILD ON)
+target_include_directories(sdpolar_packet PUBLIC .)
+target_link_libraries(sdpolar_packet PUBLIC sdpolar_core)
 
 add_library(sdpolar_sim STATIC sim/channel.cc sim/link.cc)
 target_include_directories(sdpolar_sim PUBLIC .)

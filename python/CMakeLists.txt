@@ -20,22 +20,32 @@ endfunction()
 make_command(${PROJECT_BINARY_DIR}/bin/sdpolar "/usr/bin/env python" ../python)
 
 set(extensions _core)
-pybind11_add_module(_core NO_EXTRAS sdpolar/bindings/core.cc sdpolar/bindings/sim.cc)
-target_link_libraries(_core PRIVATE sdpolar_core sdpolar_sim)
+pybind11_add_module(_core NO_EXTRAS
+    sdpolar/bindings/core.cc
+    sdpolar/bindings/decode_call.cc
+    sdpolar/bindings/frames.cc
+    sdpolar/bindings/sim.cc)
+target_link_libraries(_core PRIVATE sdpolar_packet sdpolar_sim)
 
 if(Gnuradio_FOUND)
     pybind11_add_module(_glue NO_EXTRAS
+        sdpolar/bindings/glue/blocks.cc
         sdpolar/bindings/glue/fec.cc
-        sdpolar/bindings/glue/messages.cc
+        sdpolar/bindings/glue/inbox.cc
         sdpolar/bindings/glue/module.cc
         sdpolar/bindings/glue/packet_reader.cc
-        sdpolar/bindings/glue/ports.cc
-        sdpolar/bindings/glue/tags.cc)
-    target_link_libraries(_glue PRIVATE sdpolar_fec gnuradio::gnuradio-runtime)
+        sdpolar/bindings/glue/packet_stream.cc
+        sdpolar/bindings/glue/pdus.cc
+        sdpolar/bindings/glue/reports.cc
+        sdpolar/bindings/glue/stream_decoder.cc
+        sdpolar/bindings/glue/stream_encoder.cc)
+    target_link_libraries(_glue PRIVATE sdpolar_packet sdpolar_fec gnuradio::gnuradio-runtime)
     list(APPEND extensions _glue)
     match_gnuradio_bindings(_glue)
 endif()
 set_target_properties(${extensions} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
+# pybind11's and GNU Radio's headers take most of the time, so they are compiled once.
+set_target_properties(${extensions} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 if(SKBUILD)
     set(site .)

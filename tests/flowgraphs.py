@@ -128,3 +128,8 @@ def pdu(items, **metadata):
 
 def messages(store):
     return [store.get_message(i) for i in range(store.num_messages())]
+
+
+def tell_done(block):
+    """Says what a sender does when it ends."""
+    block.post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))

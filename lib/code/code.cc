@@ -35,7 +35,8 @@ void validate_checks(const code& it) {
     if (it.check_columns.size() != (width ? it.payload.size() : 0))
         refuse("a CRC needs one check column for each payload bit, and no CRC needs none");
     const auto too_wide = [&](uint64_t word) { return word >> width != 0; };
-    if (too_wide(it.check_offset) || std::ranges::any_of(it.check_columns, too_wide))
+    if (too_wide(it.check_offset | it.address_bits) ||
+        std::ranges::any_of(it.check_columns, too_wide))
         refuse("a check word is wider than the CRC's " + to_string(width) + " bits");
 }
 

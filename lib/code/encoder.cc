@@ -10,6 +10,7 @@
 #include <functional>
 #include <mutex>
 #include <stdexcept>
+#include <utility>
 
 namespace gr::sdpolar {
 
@@ -57,11 +58,11 @@ sending sending_of(const code& it) {
     return in_order ? sending::in_order : reversed ? sending::bit_reversed : sending::by_table;
 }
 
-/// The buffers of one call.
+/// The buffers of one call. They lie on the stack: three allocations cost as much as a short frame.
 struct scratch {
-    std::vector<uint8_t> payload; ///< in ascending position, with room for a whole last word
-    words bits, target, error;
-    std::vector<uint8_t> codeword; ///< one bit to a byte
+    uint8_t payload[max_length + 8]; ///< in ascending position, with room for a whole last word
+    uint64_t bits[max_length / 64], target[max_length / 64], error[max_length / 64];
+    uint8_t codeword[max_length]; ///< one bit to a byte
 };
 
 } // namespace
@@ -101,17 +102,18 @@ struct encoder::tables {
     }
 
     /// Packs the payload, the CRC and the parity-check bits into their positions.
-    void place(const uint8_t* payload, scratch& work) const {
+    void place(const uint8_t* payload, uint32_t mask, scratch& work) const {
         if (order.empty())
-            std::copy_n(payload, k, work.payload.begin());
+            std::copy_n(payload, k, work.payload);
         for (size_t i = 0; i < order.size(); i++)
             work.payload[i] = payload[order[i]];
 
-        std::ranges::fill(work.bits, 0);
-        auto* packed = reinterpret_cast<uint8_t*>(work.bits.data());
-        const uint8_t* next = work.payload.data();
+        std::fill_n(work.payload + k, 8, 0);
+        std::fill_n(work.bits, information.size(), 0);
+        auto* packed = reinterpret_cast<uint8_t*>(work.bits);
+        const uint8_t* next = work.payload;
         uint64_t seen = 0;
-        uint32_t check = check_offset;
+        uint32_t check = check_offset ^ mask;
         for (const byte_plan& byte : bytes) {
             uint64_t eight;
             std::memcpy(&eight, next, 8);
@@ -123,7 +125,7 @@ struct encoder::tables {
         }
         if (seen & ~uint64_t(0x0101010101010101))
             throw std::invalid_argument("bits must be 0 or 1, one to a byte, but one is " +
-                                        std::to_string(std::ranges::max(work.payload)) +
+                                        std::to_string(*std::max_element(payload, payload + k)) +
                                         "; unpack bytes first");
         for (const check_run& run : checks)
             packed[run.index] |= run.deposit[check >> run.first_bit & 255];
@@ -140,13 +142,14 @@ struct encoder::tables {
     /// Transform, freeze, transform is exact for the usual frozen sets. For any other it leaves an
     /// error only at indices of lower weight, so doing that to the error ends in log2 n turns.
     void make_systematic(scratch& work) const {
-        work.target = work.error = work.bits;
-        std::ranges::fill(work.bits, 0);
+        const std::span error(work.error, information.size());
+        for (size_t i = 0; i < information.size(); i++)
+            work.target[i] = work.error[i] = std::exchange(work.bits[i], 0);
         for (uint64_t wrong = 1; wrong;) {
-            transform(work.error);
+            transform(error);
             for (size_t i = 0; i < information.size(); i++)
                 work.error[i] &= information[i];
-            transform(work.error);
+            transform(error);
             wrong = 0;
             for (size_t i = 0; i < information.size(); i++) {
                 work.bits[i] ^= work.error[i];
@@ -158,9 +161,9 @@ struct encoder::tables {
     void transmit(scratch& work, uint8_t* __restrict out) const {
         if (air == sending::bit_reversed)
             for (unsigned low = 0, high = std::countr_zero(n) - 1; low < high; low++, high--)
-                swap_index_bits(work.bits, low, high);
-        const auto* packed = reinterpret_cast<const uint8_t*>(work.bits.data());
-        uint8_t* codeword = air == sending::by_table ? work.codeword.data() : out;
+                swap_index_bits({work.bits, information.size()}, low, high);
+        const auto* packed = reinterpret_cast<const uint8_t*>(work.bits);
+        uint8_t* codeword = air == sending::by_table ? work.codeword : out;
         const size_t length = sent.size(), packed_bytes = n / 8;
 #pragma GCC unroll 4
         for (size_t i = 0; i < packed_bytes; i++)
@@ -190,20 +193,21 @@ size_t encoder::sent_length() const {
 }
 
 void encoder::encode(std::span<const uint8_t> payload, std::span<uint8_t> sent) const {
+    encode(payload, sent, 0);
+}
+
+void encoder::encode(std::span<const uint8_t> payload, std::span<uint8_t> sent,
+                     uint32_t mask) const {
     const tables& it = *d_tables;
     const size_t frames = payload.size() / it.k;
     check_batch(frames, payload.size(), it.k, sent.size(), sent_length());
-    scratch work{std::vector<uint8_t>(it.k + 8),
-                 words(it.information.size()),
-                 {},
-                 {},
-                 std::vector<uint8_t>(it.n)};
+    scratch work;
     for (size_t frame = 0; frame < frames; frame++) {
-        it.place(&payload[frame * it.k], work);
+        it.place(&payload[frame * it.k], mask, work);
         if (it.systematic)
             it.make_systematic(work);
         else
-            transform(work.bits);
+            transform({work.bits, it.information.size()});
         it.transmit(work, &sent[frame * sent_length()]);
     }
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/sdpolar/decoder.h>
 
+#include "address_check.h"
 #include "batch.h"
 #include "../code/payload_map.h"
 #include "precision.h"
@@ -92,6 +93,7 @@ struct decoder::plan : decoding_plan {
     precision arithmetic;
     const char* instruction_set;
     size_t threads;
+    std::optional<address_check> addresses = {};
 };
 
 decoder::decoder(const code& description, const decoder_options& options) {
@@ -122,6 +124,8 @@ decoder::decoder(const code& description, const decoder_options& options) {
               options.threads};
     if (arithmetic != precision::float32)
         made.exact.emplace(ladder_in(precision::float32));
+    if (description.address_bits)
+        made.addresses.emplace(description);
     d_plan = std::make_shared<plan>(std::move(made));
 }
 
@@ -183,6 +187,8 @@ void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
     work();
     for (std::future<void>& other : others)
         other.get();
+    if (d_plan->addresses)
+        d_plan->addresses->fail_misaddressed(*this, soft, payload, status, accept);
 }
 
 } // namespace gr::sdpolar

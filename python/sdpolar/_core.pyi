@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from collections.abc import Callable
+from typing import TypeVar
+
 import numpy as np
+
+_Result = TypeVar("_Result")
 
 def instruction_sets() -> list[str]: ...
 
@@ -17,11 +22,11 @@ class Code:
         sent: np.ndarray,
         shortened: np.ndarray,
         scrambling: np.ndarray,
+        address_bits: int,
     ) -> None: ...
 
 class Encoder:
     def __init__(self, code: Code) -> None: ...
-    def encode(self, payload: np.ndarray, sent: np.ndarray) -> None: ...
 
 class Decoder:
     precision: str
@@ -39,14 +44,30 @@ class Decoder:
         threads: int,
         instruction_set: str,
     ) -> None: ...
-    def decode(
-        self,
-        soft: np.ndarray,
-        payload: np.ndarray,
-        status: np.ndarray,
-        mask: int,
-        syndromes: np.ndarray | None,
-    ) -> bool: ...
+
+class FrameShape:
+    def __init__(
+        self, k: int, coded_length: int, segments: int, segment_k: int, segment_length: int, /
+    ) -> None: ...
+
+class Framing:
+    def split(self, soft: np.ndarray, words: np.ndarray, /) -> None: ...
+    def join(self, bits: np.ndarray, payload: np.ndarray, /) -> None: ...
+    def encode(self, segment: Encoder, payload: np.ndarray, coded: np.ndarray, /) -> None: ...
+
+_Method = Callable[[bytes], bytes]
+
+def segment_framing(shape: FrameShape, order: np.ndarray, /) -> Framing: ...
+def packet_framing(shape: FrameShape, interleave: bool, /) -> Framing: ...
+def foreign_framing(shape: FrameShape, split: _Method, join: _Method, encode: _Method, /) -> Framing: ...
+
+class FrameDecoder:
+    def __init__(
+        self, frame: Framing, segment: Decoder, threaded: bool, inversion: tuple[np.ndarray, int] | None, /
+    ) -> None: ...
+    def make_call(
+        self, result: type[_Result], status: np.dtype, hard_bits: str, /
+    ) -> Callable[..., _Result]: ...
 
 class Channel:
     def __init__(self, medium: str, bits_per_symbol: int, level: float, instruction_set: str, /) -> None: ...

@@ -75,7 +75,7 @@ class FrameFinder:
         self.position = 0
         #: How often the boundary has moved, and how many boundaries were tried.
         self.moves = self.tries = 0
-        self._decode, self._length = decode, length
+        self.decode, self._length = decode, length
         shifts = np.arange(1, length)
         self._shifts = shifts[np.argsort(np.minimum(shifts, length - shifts), kind="stable")]
         self._next_shift = 0
@@ -109,13 +109,17 @@ class FrameFinder:
         while count := self.unfinished // length:
             start = self.position
             frames = self._values[start - self._first :][: count * length].reshape(count, length)
-            result = self._decode(frames)
+            result = self.decode(frames)
             runs.append(Run(start, self._advance(result.crc_ok), result))
         return runs
 
     def _advance(self, passed: np.ndarray) -> int:
         """Moves past decoded frames, searching where they keep failing. Returns how many stand."""
         start, length = self.position, self._length
+        if passed.all():  # the usual case, in a tenth of the time
+            self.position, self._failures = start + passed.size * length, 0
+            self._raise_floor(self.position - length)
+            return passed.size
         index = np.arange(passed.size)
         last_good = np.maximum.accumulate(np.where(passed, index, -1 - self._failures))
         failures = index - last_good
@@ -124,9 +128,8 @@ class FrameFinder:
 
         def move_to(frame: int) -> None:
             self.position, self._failures = int(ends[frame]), int(failures[frame])
-            floor = start + int(last_good[frame]) * length + length // 2
-            if last_good[frame] >= 0 and floor > self._floor:
-                self._floor, self._next_shift = floor, 0
+            if last_good[frame] >= 0:
+                self._raise_floor(start + int(last_good[frame]) * length)
 
         if needed is not None:
             # A boundary that frames have passed at gets the benefit of one more failure.
@@ -141,6 +144,10 @@ class FrameFinder:
                 at = max(at + 1, int(np.searchsorted(due, self._search_due)))
         move_to(-1)
         return passed.size
+
+    def _raise_floor(self, good_frame: int) -> None:
+        if (floor := good_frame + self._length // 2) > self._floor:
+            self._floor, self._next_shift = floor, 0
 
     def _search(self, needed: int) -> bool:
         """Tries other boundaries on the frames just before `position`, and moves to one that holds."""
@@ -175,7 +182,7 @@ class FrameFinder:
         return max(self._floor, position - wait - (EVIDENCE_BITS // 2 + 3) * self._length)
 
     def _decode_at(self, starts: np.ndarray) -> Result:
-        return self._decode(sliding_window_view(self._values, self._length)[starts - self._first])
+        return self.decode(sliding_window_view(self._values, self._length)[starts - self._first])
 
     def _append(self, soft: Soft) -> None:
         held = self._end - self._first

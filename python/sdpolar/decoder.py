@@ -2,8 +2,7 @@
 """The fast decoder's Python face."""
 
 import os
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,14 @@ from . import _core
 from ._support.settled import Settled
 from .code import FixedCode
 from .code.arrays import HARD_BITS, Bits, as_soft
-from .code.scalars import as_choice, as_flag, as_integer
+from .code.framing import framing_of
+from .code.scalars import all_whole, as_choice, as_flag, as_integer
 
 LIST_SIZES = (1, 2, 4, 8, 16, 32)
 SYMBOL_SIZES = (1, 2, 4, 8)
 PRECISIONS = ("auto", "float32", "int16", "int8")
 MAX_THREADS = 256
-_BYTE = np.dtype(np.uint8)
+_ALL_BITS = 0xFFFFFFFF
 
 #: `gr::sdpolar::frame_status`, one for each codeword.
 STATUS = np.dtype(
@@ -150,7 +150,7 @@ class Decoder(Settled):
             threads=self.threads,
             instruction_set=instruction_set,
         )
-        self._word_shape = (code.segment.k,)
+        self._attach()
         #: The arithmetic in use: never "auto".
         self.precision = self._native.precision
         self.instruction_set = self._native.instruction_set
@@ -158,7 +158,7 @@ class Decoder(Settled):
         self.list_sizes = tuple(self._native.list_sizes)
 
     def decode(
-        self, soft: ArrayLike, *, syndromes: Sequence[int] | None = None, syndrome_mask: int = 0xFFFFFFFF
+        self, soft: ArrayLike, *, syndromes: Sequence[int] | None = None, syndrome_mask: int = _ALL_BITS
     ) -> Result:
         """Decodes soft values of shape (..., coded_length): positive means 1, at any scale.
 
@@ -168,17 +168,11 @@ class Decoder(Settled):
         A path passes when its syndrome, ANDed with `syndrome_mask`, is among `syndromes` (by default
         zero alone). That checks CRCs which the sender masked, at no extra decoding cost.
         """
-        code = self.code
-        values = as_soft(soft, code.coded_length)
-        words = code.split_soft(values)
-        bits = np.empty(words.shape[:-1] + self._word_shape, _BYTE)
-        status = np.empty(values.shape[:-1] + (code.segment_count,), STATUS)
-        accepted = None if syndromes is None else _sorted_syndromes(syndromes)
-        if syndrome_mask != 0xFFFFFFFF:
-            syndrome_mask = as_integer(syndrome_mask, "syndrome_mask", 0, 0xFFFFFFFF)
-        if self._native.decode(words, bits, status, syndrome_mask, accepted):
-            warnings.warn(HARD_BITS, stacklevel=2)
-        return Result(code.join_payload(bits), status)
+        if syndromes is None and syndrome_mask == _ALL_BITS:
+            return self._call(soft) or self._call(as_soft(soft, self.code.coded_length))
+        values = as_soft(soft, self.code.coded_length)
+        accepted = _sorted_syndromes((0,) if syndromes is None else syndromes)
+        return self._call(values, as_integer(syndrome_mask, "syndrome_mask", 0, _ALL_BITS), accepted)
 
     def with_code(self, code: FixedCode) -> "Decoder":
         """A decoder with the same options for another code. It shares its tables if the segments match."""
@@ -186,7 +180,15 @@ class Decoder(Settled):
             return Decoder(code, *self._options, self.instruction_set)
         other = object.__new__(Decoder)
         vars(other).update(vars(self), code=code)
+        other._attach()
         return other
+
+    def _attach(self) -> None:
+        self._frames = self._frame_decoder(None)
+        self._call = decode_call(self._frames)
+
+    def _frame_decoder(self, inversion: tuple[Bits, int] | None) -> _core.FrameDecoder:
+        return _core.FrameDecoder(framing_of(self.code), self._native, self.threads > 1, inversion)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Without the instruction set: another machine chooses its own.
@@ -199,8 +201,13 @@ class Decoder(Settled):
         )
 
 
+def decode_call(frames: _core.FrameDecoder) -> Callable[..., Result]:
+    """A function that decodes an array. It gives None for one that `as_soft` would have to convert."""
+    return frames.make_call(Result, STATUS, HARD_BITS)
+
+
 def _sorted_syndromes(syndromes: Sequence[int]) -> np.ndarray:
     values = np.unique(np.asarray(syndromes))
-    if values.size == 0 or values.dtype.kind not in "iu" or values[0] < 0 or values[-1] >= 1 << 32:
+    if values.size == 0 or not all_whole(values) or values[0] < 0 or values[-1] >= 1 << 32:
         raise ValueError("syndromes must be one or more integers from 0 to 2**32 - 1")
     return values.astype(np.uint32)

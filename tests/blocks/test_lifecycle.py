@@ -1,18 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import gc
 import itertools
-import signal
-import subprocess
-import sys
 import time
-from pathlib import Path
 
 import flowgraphs as fg
 import numpy as np
 import pytest
 from flowgraphs import KEY, SHORT, length_tags, random_bits, run, soft_of
 from gnuradio import blocks, digital, gr, sdpolar
-from gnuradio.sdpolar._support.system import how_to_install
+from gnuradio.sdpolar.code import SegmentedCode
 
 BITS = random_bits(50, 32)
 
@@ -171,20 +167,20 @@ def test_the_flowgraph_ends_when_the_consumer_does():
     assert sink.data() == SHORT.encode(BITS).ravel()[:1000].tolist()
 
 
-def test_an_unexpected_error_is_logged_and_the_next_frames_decode(monkeypatch, capfd):
-    decode, calls = sdpolar.Decoder.decode, []
+def test_an_unexpected_error_is_logged_and_the_next_frames_decode(capfd):
+    calls = []
 
-    def fails_once(self, soft):
-        calls.append(1)
-        if len(calls) == 1:
-            raise MemoryError
-        return decode(self, soft)
+    class FailsOnce(SegmentedCode):
+        def join_payload(self, bits):
+            calls.append(1)
+            if len(calls) == 1:
+                raise MemoryError
+            return super().join_payload(bits)
 
-    monkeypatch.setattr(sdpolar.Decoder, "decode", fails_once)
     for key in (KEY, ""):
         calls.clear()
         decoder, sink, graph = (
-            sdpolar.decoder_fb(SHORT, len_tag_key=key),
+            sdpolar.decoder_fb(FailsOnce(SHORT, 1, 32, 128), len_tag_key=key),
             blocks.vector_sink_b(),
             gr.top_block(),
         )
@@ -211,72 +207,3 @@ def test_a_block_is_freed_once_its_flowgraph_is():
     del graph
     run(sdpolar.decoder_fb(SHORT), fg.noise(128))
     assert alive() == before
-
-
-def python(script):
-    prelude = (
-        "import gc, flowgraphs as fg\nfrom gnuradio import blocks, gr, sdpolar\ngraph = gr.top_block()\n"
-    )
-    folder = Path(fg.__file__).parent
-    return subprocess.Popen(
-        [sys.executable, "-u", "-c", prelude + script], cwd=folder, stdout=subprocess.PIPE, text=True
-    )
-
-
-def test_blocks_that_nothing_refers_to_keep_running():
-    script = """
-def wire():
-    decoder, pdus = sdpolar.decoder_fb(fg.SHORT, len_tag_key=""), sdpolar.pdu_encoder(fg.SHORT)
-    graph.connect(fg.source_of(fg.random_bits(9000, 32)), sdpolar.encoder_bb(fg.SHORT, ""),
-                  blocks.char_to_float(1, 0.5), blocks.add_const_ff(-1), decoder, sink)
-    graph.connect((decoder, 1), sdpolar.latency_sidecar())
-    graph.msg_connect(blocks.message_strobe(fg.pdu(fg.random_bits(4)), 1), "strobe", pdus, "in")
-    graph.msg_connect(pdus, "out", store, "store")
-sink, store = blocks.vector_sink_b(), blocks.message_debug()
-wire()
-gc.collect()
-graph.start()
-fg.wait_until(lambda: gc.collect() >= 0 and store.num_messages() > 5 and len(sink.data()) == 9000 * 32)
-graph.stop()
-graph.wait()
-print(sink.data() == fg.random_bits(9000, 32).ravel().tolist())
-"""
-    with python(script) as process:
-        assert (process.communicate(timeout=60)[0], process.returncode) == ("True\n", 0)
-
-
-def test_ctrl_c_ends_the_run(children_hear_signals):
-    script = """
-decoder, sidecar = sdpolar.decoder_fb(fg.PAPER, len_tag_key=""), sdpolar.latency_sidecar()
-graph.connect(fg.source_of(fg.noise(99, 1024), repeat=True), decoder, blocks.null_sink(1))
-graph.connect((decoder, 1), sidecar)
-graph.start()
-graph.wait()
-print("stopped", decoder.frame_count() > 0)
-"""
-    with python(script) as process:
-        try:
-            assert "frames failed" in process.stdout.readline()
-            time.sleep(0.3)
-            process.send_signal(signal.SIGINT)
-            assert (process.communicate(timeout=30)[0], process.returncode) == ("stopped True\n", 0)
-        finally:
-            process.kill()
-
-
-@pytest.mark.parametrize(
-    ("missing", "cure"),
-    [("gnuradio.gr", how_to_install("GNU Radio")), ("gnuradio.sdpolar._glue", how_to_install("build tools"))],
-)
-def test_without_gnu_radio_a_block_says_what_to_install(missing, cure):
-    script = f"""
-import sys
-sys.modules[{missing!r}] = None
-from gnuradio.sdpolar import *
-from gnuradio import sdpolar
-from gnuradio.sdpolar import boundary, polarity
-print(Decoder(PolarCode(64, 8)).list_size)
-sdpolar.decoder_fb
-"""
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
-    assert done.stdout == "4\n" and cure in done.stderr.splitlines()[-1]

@@ -6,6 +6,7 @@ import pytest
 from flowgraphs import SHORT, pdu, random_bits, soft_of
 from gnuradio import blocks, gr, sdpolar
 from gnuradio import pdu as pdu_blocks
+from gnuradio.sdpolar.polarity import decode_either_sign
 
 
 def exchange(block, sent, sidecar=None, cycles=None):
@@ -91,7 +92,7 @@ def malformed(good):
         pdu(np.zeros(0, np.uint8)),
         pdu(np.zeros(0, np.float32)),
         pdu(fg.noise(8)),
-        pdu(fg.noise(129)),
+        pdu(fg.noise(136)),
     ]
 
 
@@ -127,8 +128,62 @@ def test_a_finite_stream_of_pdus_runs_to_its_end():
 
 
 def test_waiting_pdus_are_handled_before_the_senders_end():
-    encoder = sdpolar.pdu_encoder(SHORT)
+    graph, encoder = gr.top_block(), sdpolar.pdu_encoder(SHORT)
+    graph.msg_connect(encoder, "out", blocks.message_debug(), "store")
     for _ in range(3):
         encoder.post(pmt.intern("in"), pdu(random_bits(4)))
-    encoder.handle_system(pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+    fg.tell_done(encoder)
+    graph.start()
+    fg.finish(graph)
     assert encoder.frame_count() == 3 and encoder.faults() == {}
+
+
+@pytest.mark.parametrize("either_sign", [False, True])
+@pytest.mark.parametrize("options", [{"list_size": 8}, {"list_size": 32, "adaptive": True}])
+def test_waiting_pdus_of_mixed_sizes_come_out_in_order_as_if_decoded_alone(options, either_sign):
+    code, rng = sdpolar.PacketCode(0.5), np.random.default_rng(3)
+    sizes = rng.choice([1, 16, 17, 64, 124, 250, 499, 500, 1500], 400)
+    signs = rng.choice([-1, 1] if either_sign else [1], sizes.size).tolist()
+    soft = [signs[i] * soft_of(code, random_bits(8 * size, seed=i), 0.85, i) for i, size in enumerate(sizes)]
+    graph, block = gr.top_block(), sdpolar.pdu_decoder(code, either_sign=either_sign, **options)
+    store, status = blocks.message_debug(), blocks.message_debug()
+    for port, sink in (("out", store), ("fail", store), ("status", status)):
+        graph.msg_connect(block, port, sink, "store")
+    for number, values in enumerate(soft):
+        block.post(pmt.intern("in"), pdu(values, number=number))
+    graph.start()
+    fg.wait_until(lambda: store.num_messages() == status.num_messages() == len(soft))
+    graph.stop()
+    graph.wait()
+    assert 0 < block.failure_count() < 200
+    for number, (values, out, report) in enumerate(
+        zip(soft, fg.messages(store), fg.messages(status), strict=True)
+    ):
+        decoder = code.decoder_for(values.size, **options)
+        alone = decode_either_sign(decoder, values) if either_sign else decoder.decode(values)
+        assert pmt.to_python(pmt.car(out)) == {"number": number, "crc_ok": alone.crc_ok}
+        assert pmt.u8vector_elements(pmt.cdr(out)) == np.packbits(alone.bits).tolist()
+        (record,) = np.uint8(pmt.u8vector_elements(pmt.cdr(report))).view(sdpolar.FRAME_STATUS)
+        assert (record["frame"], record["rank"], record["passes"]) == (number, alone.rank, alone.passes)
+        assert record["inverted"] == (alone.crc_ok and signs[number] < 0)
+        assert record["metric"] == pytest.approx(alone.metric)
+
+
+@pytest.mark.parametrize(
+    ("kind", "scale"),
+    [("f64", 1.0), ("f64", 1e300), ("f64", 1e-300), ("s8", 30), ("s16", 9000), ("s32", 1e8)],
+)
+def test_a_vector_of_any_real_signed_type_is_soft_values(kind, scale):
+    bits = random_bits(32)
+    values = scale * soft_of(SHORT, bits, 0.5).astype(float)
+    items = (values if kind == "f64" else values.astype(int)).tolist()
+    message = pmt.cons(pmt.PMT_NIL, getattr(pmt, f"init_{kind}vector")(len(items), items))
+    assert exchange(sdpolar.pdu_decoder(SHORT), [message])["out"][0][1] == np.packbits(bits).tolist()
+
+
+@pytest.mark.parametrize("code", [SHORT, sdpolar.PacketCode()], ids=["fixed", "packet"])
+def test_up_to_seven_surplus_values_are_ignored(code):
+    bits, decoder = random_bits(32), sdpolar.pdu_decoder(code)
+    out = exchange(decoder, [pdu(np.append(soft_of(code, bits), fg.noise(extra))) for extra in range(10)])
+    assert [data for _, data in out["out"]] == [np.packbits(bits).tolist()] * 8
+    assert decoder.faults() == {"wrong_size": 2}

@@ -14,6 +14,9 @@ BAD_LENGTHS = [
     (-128, "not_positive", "is -128"),
     (2**40, "too_long", "at most"),
     (pmt.from_uint64(2**64 - 1), "too_long", "18446744073709551615"),
+    (-128.0, "not_positive", "-128"),
+    (1e300, "too_long", "at most"),
+    (float("inf"), "not_integer", "inf"),
     (128.5, "not_integer", "128.5"),
     (float("nan"), "not_integer", "nan"),
     ("{} %s", "not_integer", "'{} %s'"),
@@ -26,7 +29,7 @@ BAD_LENGTHS = [
 @pytest.mark.parametrize(
     ("name", "value", "kind", "words"),
     [(name, *bad) for name in ("encoder_bb", "decoder_fb") for bad in BAD_LENGTHS]
-    + [("decoder_fb", 100, "wrong_size", "multiple of 128")],
+    + [("decoder_fb", length, "wrong_size", "multiple of 128") for length in (7, 100, 136)],
 )
 def test_a_bad_length_is_logged_once_counted_and_skipped(name, value, kind, words, capfd):
     bits = random_bits(41, 32)
@@ -46,6 +49,24 @@ def test_a_stream_that_ends_inside_a_frame(key):
     out = run(decoder, soft_of(SHORT, bits).ravel()[:-1], length_tags([128, 128]))
     assert np.array_equal(out.items, bits[0])
     assert decoder.faults() == {"cut_short": 1}
+
+
+def test_a_whole_length_may_be_a_float():
+    bits, decoder = random_bits(2, 32), sdpolar.decoder_fb(SHORT)
+    assert run(decoder, soft_of(SHORT, bits), [(0, KEY, 128.0), (128, KEY, 128.0)]).packets() == bits.tolist()
+
+
+@pytest.mark.parametrize("code", [SHORT, sdpolar.PacketCode()], ids=["fixed", "packet"])
+def test_up_to_seven_surplus_values_are_ignored_and_their_tags_kept(code):
+    bits, decoder = random_bits(2, 32), sdpolar.decoder_fb(code)
+    good = soft_of(code, bits if code is SHORT else bits.ravel()).ravel()
+    packets = [np.append(good, fg.noise(extra)) for extra in range(10)]
+    tags = length_tags([packet.size for packet in packets])
+    last = [(at + length - 1, key, True) for at, _, length in tags for key in ("tx_eob", "mark")]
+    out = run(decoder, np.concatenate(packets), tags + last, cuts=[300])
+    assert out.packets() == [bits.ravel().tolist()] * 8 and decoder.faults() == {"wrong_size": 2}
+    assert [at for at, _ in out.tagged("tx_eob")] == list(range(63, 512, 64))
+    assert [at for at, _ in out.tagged("mark")] == list(range(32 * (code is SHORT), 512, 64))
 
 
 def test_a_stale_length_beside_the_good_one_does_no_harm():

@@ -130,6 +130,7 @@ def test_a_pdu_over_the_mtu_leaves_nothing_behind(packed):
     """gr-fec ends the block's thread; a restart gives it a new one."""
     log = log_of(f"""
 import pmt
+from gnuradio import blocks, gr
 decoder = sdpolar.fec_decoder(CODE)
 block = fec.async_decoder(decoder, {packed}, False, 30)
 graph, store = gr.top_block(), blocks.message_debug()

@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from dataclasses import replace
+
 import numpy as np
 import py3gpp
 import pytest
 from gnuradio import sdpolar
 from gnuradio.sdpolar import nr
+from gnuradio.sdpolar.code import BlockCode
 from scipy import stats
 
 CODES = [nr.Pbch(), nr.Pdcch(39, 108), nr.Pdcch(5, 216), nr.Uci(12, 64), nr.Uci(64, 100), nr.Uci(401, 1201)]
@@ -119,7 +122,8 @@ def test_a_clean_message_passes_for_no_other_rnti(a, e, esn0_db):
 def test_the_check_for_other_rntis_costs_few_messages():
     code, rng = nr.Pdcch(39, 216, 0x4601), np.random.default_rng(8)
     soft = over_qpsk(code.encode(rng.integers(0, 2, (20_000, 39))), -1.5, rng)
-    plain, checked = sdpolar.Decoder(code, 8).decode(soft), code.decode(soft)
+    unchecked = BlockCode(replace(code.layout, address_bits=0))
+    plain, checked = sdpolar.Decoder(unchecked, 8).decode(soft), code.decode(soft)
     assert np.count_nonzero(~checked.crc_ok) < 1.15 * np.count_nonzero(~plain.crc_ok)
 
 

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import flowgraphs as fg
 import numpy as np
@@ -14,6 +15,8 @@ import yaml
 from gnuradio import blocks, gr, sdpolar
 from gnuradio.sdpolar import nr
 from gnuradio.sdpolar.cli import main
+from gnuradio.sdpolar.code import BlockCode
+from gnuradio.sdpolar.polarity import decode_either_sign
 
 CHANNELS = {
     "pbch": nr.Pbch(),
@@ -158,3 +161,32 @@ def test_grc_variable_blocks(home, tmp_path, name, parameters, expected):
         assert f"{expected} 3.0" in subprocess.run([sys.executable, "top.py"], **options).stdout
     else:
         assert done.returncode != 0 and expected in done.stdout + done.stderr
+
+
+def test_no_route_accepts_a_message_for_a_neighbouring_rnti(tmp_path):
+    ours, soft = (
+        nr.Pdcch(39, 108, 0x4609),
+        fg.soft_of(nr.Pdcch(39, 108, 0x4601), fg.random_bits(200, 39), 0.2),
+    )
+    unchecked = BlockCode(replace(ours.layout, address_bits=0))
+    assert np.count_nonzero(sdpolar.Decoder(unchecked, 8).decode(soft).crc_ok) > 20
+    assert not sdpolar.Decoder(ours, 8).decode(soft).crc_ok.any()
+    assert not decode_either_sign(sdpolar.Decoder(ours, 8), np.vstack([soft, -soft])).crc_ok.any()
+    for key in (fg.KEY, ""):
+        block = sdpolar.decoder_fb(ours, 8, len_tag_key=key, find_boundary=False)
+        assert (
+            fg.run(block, soft, fg.length_tags([108] * 200)).items.size == 0 and block.failure_count() == 200
+        )
+    passing = soft[sdpolar.Decoder(unchecked, 8).decode(soft).crc_ok]
+    passing.tofile(tmp_path / "soft.f32")
+    command = [
+        "decode",
+        "--nr",
+        "pdcch:39,108,0x4609",
+        "-L",
+        "8",
+        "--raw",
+        "--quiet",
+        str(tmp_path / "soft.f32"),
+    ]
+    assert main([*command, "-o", str(tmp_path / "out")]) == 1

@@ -44,6 +44,10 @@ struct code {
     /// XORed onto the bits on the air: empty, or a 0 or 1 for each entry of `sent`.
     std::vector<uint8_t> scrambling;
 
+    /// The bits of the check word that a sender masks with an address, such as 5G's RNTI. The
+    /// decoder fails a frame that is clearly meant for another address.
+    uint32_t address_bits = 0;
+
     /// Throws std::invalid_argument, naming the cause, unless the fields describe a code.
     void validate() const;
 

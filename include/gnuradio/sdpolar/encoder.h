@@ -20,6 +20,9 @@ public:
     /// are not those of the same number of whole frames, or a byte is neither 0 nor 1.
     void encode(std::span<const uint8_t> payload, std::span<uint8_t> sent) const;
 
+    /// The same, with `mask` XORed onto each frame's check word. That becomes its syndrome.
+    void encode(std::span<const uint8_t> payload, std::span<uint8_t> sent, uint32_t mask) const;
+
 private:
     struct tables;
     std::shared_ptr<const tables> d_tables;

@@ -31,6 +31,13 @@ public:
 
     std::span<T> span() const { return {static_cast<T*>(d_view.buf), d_view.len / sizeof(T)}; }
 
+    /// The first `count` items, which the array must have.
+    std::span<T> span(size_t count) const {
+        if (span().size() < count)
+            throw pybind11::value_error("expected an array of " + std::to_string(count) + " items");
+        return span().first(count);
+    }
+
 private:
     Py_buffer d_view;
 };

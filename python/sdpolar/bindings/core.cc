@@ -9,12 +9,10 @@
 
 #include <algorithm>
 #include <array>
-#include <optional>
 
 namespace py = pybind11;
 using namespace py::literals;
 using namespace gr::sdpolar;
-using bindings::buffer;
 using bindings::to_vector;
 
 namespace {
@@ -25,7 +23,7 @@ const std::array<std::string, 4> precision_names = {"auto", "float32", "int16", 
 code make_code(uint32_t n, py::handle payload, bool systematic, py::handle checks,
                py::handle check_columns, uint32_t check_offset,
                const std::vector<std::pair<uint32_t, py::object>>& parity_bits, py::handle sent,
-               py::handle shortened, py::handle scrambling) {
+               py::handle shortened, py::handle scrambling, uint32_t address_bits) {
     code made{.n = n,
               .payload = to_vector<uint32_t>(payload),
               .systematic = systematic,
@@ -35,7 +33,8 @@ code make_code(uint32_t n, py::handle payload, bool systematic, py::handle check
               .parity_bits = {},
               .sent = to_vector<uint32_t>(sent),
               .shortened = to_vector<uint32_t>(shortened),
-              .scrambling = to_vector<uint8_t>(scrambling)};
+              .scrambling = to_vector<uint8_t>(scrambling),
+              .address_bits = address_bits};
     for (const auto& [position, sources] : parity_bits)
         made.parity_bits.push_back({position, to_vector<uint32_t>(sources)});
     made.validate();
@@ -53,33 +52,12 @@ decoder make_decoder(const code& description, unsigned list_size, unsigned symbo
                    {list_size, symbol_size, q, chosen, adaptive, threads, instruction_set});
 }
 
-void encode(const encoder& self, py::handle payload, py::handle sent) {
-    const buffer<const uint8_t> in(payload);
-    const buffer<uint8_t> out(sent);
-    const py::gil_scoped_release unlocked;
-    self.encode(in.span(), out.span());
-}
-
-/// Returns whether any frame looked like hard bits, which saves Python a pass over the records.
-bool decode(const decoder& self, py::handle soft, py::handle payload, py::handle status,
-            uint32_t mask, py::handle syndromes) {
-    const buffer<const float> in(soft);
-    const buffer<uint8_t> out(payload);
-    const buffer<frame_status> records(status);
-    std::optional<buffer<const uint32_t>> accepted;
-    if (!syndromes.is_none())
-        accepted.emplace(syndromes);
-    const py::gil_scoped_release unlocked;
-    self.decode(in.span(), out.span(), records.span(),
-                {mask, accepted ? accepted->span() : std::span<const uint32_t>()});
-    return std::ranges::any_of(records.span(), &frame_status::hard_input);
-}
-
 } // namespace
 
 namespace gr::sdpolar::bindings {
+void bind_frames(py::module_& module);
 void bind_simulator(py::module_& module);
-}
+} // namespace gr::sdpolar::bindings
 
 PYBIND11_MODULE(_core, module) {
     module.def("instruction_sets", &instruction_sets);
@@ -87,19 +65,19 @@ PYBIND11_MODULE(_core, module) {
     py::class_<code>(module, "Code")
         .def(py::init(&make_code), py::kw_only(), "n"_a, "payload"_a, "systematic"_a, "checks"_a,
              "check_columns"_a, "check_offset"_a, "parity_bits"_a, "sent"_a, "shortened"_a,
-             "scrambling"_a);
+             "scrambling"_a, "address_bits"_a);
 
-    py::class_<encoder>(module, "Encoder").def(py::init<const code&>()).def("encode", &encode);
+    py::class_<encoder>(module, "Encoder").def(py::init<const code&>());
 
-    py::class_<decoder>(module, "Decoder")
+    py::class_<decoder, std::shared_ptr<decoder>>(module, "Decoder")
         .def(py::init(&make_decoder), "code"_a, py::kw_only(), "list_size"_a, "symbol_size"_a,
              "q"_a, "precision"_a, "adaptive"_a, "threads"_a, "instruction_set"_a)
-        .def("decode", &decode)
         .def_property_readonly(
             "precision",
             [](const decoder& self) { return precision_names[size_t(self.arithmetic())]; })
         .def_property_readonly("instruction_set", &decoder::instruction_set)
         .def_property_readonly("list_sizes", &decoder::list_sizes);
 
+    bindings::bind_frames(module);
     bindings::bind_simulator(module);
 }

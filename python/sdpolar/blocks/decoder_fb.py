@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The stream decoder."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,14 @@ import numpy as np
 from .. import _glue
 from ..boundary import FrameFinder, confirmations, has_false_boundaries
 from ..code import FixedCode
-from ..code.arrays import Soft
 from ..code.scalars import as_flag
-from ..decoder import Result
-from ._parts.packets import Packets, frame_starts
+from ..polarity import SignedResult, decode_either_sign
 from ._parts.parameters import Code, as_code, as_length_key, buffer_sizes
-from ._parts.receiver import Decoding, Received, Receiver
+from ._parts.receiver import Decoding, Receiver
 from ._parts.status import STATUS_ITEM
-from ._parts.stream import StreamBlock
-from ._parts.tagged import TaggedInput
+from ._parts.stream import CALLED_PRODUCE, StreamBlock
+
+_NO_SIGNS = (np.empty(0, np.uint8),) * 2
 
 
 class decoder_fb(StreamBlock, Decoding):
@@ -60,11 +60,11 @@ class decoder_fb(StreamBlock, Decoding):
             raise ValueError(f'on_failure={on_failure!r} is not supported; use "drop" or "tag"')
         self.on_failure = on_failure
         options = {"list_size": list_size, "symbol_size": symbol_size, "q": q, **decoder_options}
-        self._receiver = Receiver(self, code, packed, either_sign, options)
+        self._receiver = Receiver(self.fault_log, code, packed, either_sign, options)
         self._searching = find_boundary is None or as_flag(find_boundary, "find_boundary")
         if find_boundary and len_tag_key:
             raise ValueError('find_boundary is for untagged streams; set len_tag_key=""')
-        if find_boundary and self._confirmations() is None:
+        if find_boundary and confirmations(self._receiver.decoder, self._receiver.either_sign) is None:
             raise ValueError(
                 "find_boundary needs a CRC that noise seldom passes; use a longer CRC or a shorter list"
             )
@@ -75,69 +75,65 @@ class decoder_fb(StreamBlock, Decoding):
                 "segment gives wrong frames that pass. Start on a frame's boundary, or use length tags"
             )
         self._moves = 0
-        self._frame_out = code.k // (8 if packed else 1) if isinstance(code, FixedCode) else 0
-        frames, coded, payload = buffer_sizes(code, packed, buffer_frames)
-        self.ask_for_buffers(coded, [payload, min(2 * frames, 1 << 15)])
+        self._finder: FrameFinder | None = None
+        self._expansion = code.rate / (8 if packed else 1)
+        self._stream: _glue.StreamDecoder = _glue.StreamDecoder(
+            self.gateway, self._receiver.native, self.len_tag_key, self._expansion, on_failure == "tag"
+        )
+        frames, self._input_items, payload = buffer_sizes(code, packed, buffer_frames)
+        self._ask_for_input(self._input_items)
+        self.ask_for_outputs([payload, min(2 * frames, 1 << 15)])
 
     def boundary_moves(self) -> int:
         """How often the search has moved the frame boundary."""
         return self._moves
 
-    def restart(self) -> None:
-        receiver = self._receiver
-        self._tagged = TaggedInput(self, np.float32, receiver.unit, receiver.max_items)
-        if not self.len_tag_key:
-            self._finder = FrameFinder(self._decode_untagged, receiver.unit, None)
+    def set_max_output_buffer(self, *arguments: int) -> None:
+        """As for any block. The input buffer shrinks to match, or the frames would queue there."""
+        super().set_max_output_buffer(*arguments)
+        most = self._max_buffers[0] / self._expansion
+        self._ask_for_input(min(self._input_items, int(most)) if most > 0 else self._input_items)
 
-    def take(self, items: np.ndarray) -> None:
+    def _ask_for_input(self, items: int) -> None:
+        # A block's only say in its input buffer: that holds the input of two outputs, by this rate. The
+        # scheduler has no other use for the rate, since the tags are moved here.
+        self.set_relative_rate(1, items // 2 + 1)
+
+    def general_work(self, input_items: Sequence[np.ndarray], output_items: Sequence[np.ndarray]) -> int:
         if self.len_tag_key:
-            packets = self._tagged.read(items, self.batch_items, items.size)
-            if packets.lengths.size:
-                self._send(packets, self._receiver.decode(packets))
-            self._tags.forget(self.position - self._tagged.held)
-        else:
-            self._take_untagged(items[: self.batch_items])
+            return super().general_work(input_items, output_items)
+        stream, items, offered = self._stream, input_items[0], len(output_items[0])
+        if count := stream.window(items.size, offered):
+            with self.surviving():
+                self._take_untagged(items[:count])
+        elif not items.size and not stream.waiting() and self.held_items():
+            held = f"{self.held_items()} of a frame's {self._receiver.unit}"
+            self.note_fault("cut_short", f"the stream ended after {held} soft values")
+            self._finder = None
+        self.consume(0, count)
+        stream.flush(offered)
+        return CALLED_PRODUCE
+
+    def held_items(self) -> int:
+        return self._finder.unfinished if self._finder else 0
+
+    def stop(self) -> bool:
+        super().stop()
+        self._finder = None
+        return True
 
     def _take_untagged(self, items: np.ndarray) -> None:
-        finder, length = self._finder, self._receiver.unit
         # One decoder for the whole call, though another thread may change the list size.
-        self._decoder = self._receiver.decoder
-        finder.confirmations = self._confirmations()
+        decoder, code = self._receiver.current
+        signed = self._receiver.either_sign
+        finder = self._finder = self._finder or FrameFinder(decoder.decode, self._receiver.unit, None)
+        finder.decode = lambda soft: decode_either_sign(decoder, soft) if signed else decoder.decode(soft)
+        finder.confirmations = confirmations(decoder, signed) if self._searching else None
         moves = finder.moves
         runs = finder.push(items)
-        self.accept(items.size)
+        self._stream.keep_tags(items.size)
         for offset, count, result in runs:
-            frames = Packets(items[:0], np.full(count, length), offset + length * np.arange(count))
-            self._send(frames, self._receiver.deliver(self._decoder, result, frames))
+            signs = (result._inverted, result.extra_passes) if isinstance(result, SignedResult) else _NO_SIGNS
+            self._stream.send_found(code, offset, count, result.bits, result.status, *signs)
         self._moves += finder.moves - moves
-        self._tags.forget(finder.horizon)
-
-    def _decode_untagged(self, frames: Soft) -> Result:
-        return self._receiver.decode_frames(self._decoder, frames)
-
-    def _confirmations(self) -> int | None:
-        return confirmations(self._receiver.decoder, self._receiver.either_sign) if self._searching else None
-
-    def unfinished(self) -> bool:
-        return bool(self._tagged.held if self.len_tag_key else self._finder.unfinished)
-
-    def finish(self) -> None:
-        if self.len_tag_key:
-            self._tagged.abandon()
-        else:
-            held, length = self._finder.unfinished, self._receiver.unit
-            self.note_fault("cut_short", f"the stream ended after {held} of a frame's {length} soft values")
-            self.restart()
-
-    def _send(self, packets: Packets, received: Received) -> None:
-        payload, passed, records = received
-        if self.on_failure == "drop":
-            self.emit(packets, payload.only(passed), self._receiver.unit)
-        else:
-            offsets = self.emit(packets, payload, self._receiver.unit)
-            kept, failed = payload.lengths > 0, ~records["crc_ok"]
-            _glue.add_tags(self.gateway, "crc_ok", offsets[kept], passed[kept].astype(np.int64), True)
-            starts = frame_starts(offsets, payload.frames, self._frame_out)
-            _glue.add_tags(self.gateway, "failed_frame", starts[failed], records["frame"][failed], False)
-        if len(self._outlets) > 1:
-            self._outlets[1].push(records)
+        self._stream.forget_tags(finder.horizon)

@@ -5,11 +5,9 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
 
 from .. import _glue
 from .._support.files import FilePath
@@ -17,11 +15,10 @@ from ._parts.base import Block
 from ._parts.latency_model import CycleModel, Queue
 from ._parts.latency_report import FRAME_COLUMNS, QUEUE_COLUMNS, CsvLog, Summary
 from ._parts.parameters import as_amount
-from ._parts.pdu import read_pdu
 from ._parts.status import FRAME_STATUS, STATUS_ITEM, VERSION, well_formed
-from ._parts.stream import Outlet
+from ._parts.stream import CALLED_PRODUCE
 
-STATUS, REPORT = pmt.intern("status"), pmt.intern("report")
+REPORT = pmt.intern("report")
 
 
 class latency_sidecar(Block):
@@ -63,22 +60,23 @@ class latency_sidecar(Block):
         self._csv = None if csv_path is None or csv_path == "" else CsvLog(csv_path, self._columns)
         self._report_interval = as_amount(report_interval, "report_interval")
         self._last_report = -math.inf
-        self._outlet: Outlet | None = None
+        self._outlet: _glue.Outlet | None = None
         self.message_port_register_out(REPORT)
-        self.listen(STATUS, self.handle_status)
+        self._inbox = _glue.gather_status(self.gateway, self.fault_log, self)
 
     def summary(self) -> dict[str, float]:
         """Counts, means and maxima over all frames so far. Any thread may call it."""
         return self._summary.as_dict()
 
     def start(self) -> bool:
-        self._outlet = Outlet(self, 0) if self.detail().noutputs() else None
+        self._outlet = _glue.Outlet(self.gateway, 0) if self.detail().noutputs() else None
         if self._queue:
             self._queue.restart()
-        return True
+        self._inbox.start()
+        return super().start()
 
     def stop(self) -> bool:
-        self.drain()
+        self._inbox.drain()
         if self._csv:
             with self._writing():
                 self._csv.begin()
@@ -93,16 +91,15 @@ class latency_sidecar(Block):
                 self._process(input_items[0].reshape(-1))
             self.consume(0, len(input_items[0]))
         if self._outlet:
-            self._outlet.flush()
-        return int(gr.WORK_CALLED_PRODUCE)
+            self._outlet.flush(len(output_items[0]))
+        return CALLED_PRODUCE
 
-    def handle_status(self, message: Any) -> None:
-        with self.surviving():
-            if pdu := read_pdu(self, message, np.uint8, FRAME_STATUS.itemsize, 1 << 28):
-                self._process(pdu[1])
+    def take_records(self, records: bytes) -> None:
+        """The extension calls this with all that has come to the port "status"."""
+        self._process(np.frombuffer(records, np.uint8))
 
     def _waiting(self) -> bool:
-        return bool(self._outlet and self._outlet.waiting.size)
+        return bool(self._outlet and self._outlet.waiting())
 
     def _process(self, data: np.ndarray) -> None:
         records = data.view(FRAME_STATUS)
@@ -124,7 +121,7 @@ class latency_sidecar(Block):
         if self._csv:
             with self._writing():
                 self._csv.add(table)
-        if self.has_subscribers(REPORT):
+        if pmt.is_pair(self.message_subscribers(REPORT)):
             self._report(table)
 
     def _queue_rows(self, records: np.ndarray, service: np.ndarray) -> list[np.ndarray]:

@@ -1,20 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The PDU encoder."""
 
-from typing import Any
-
-import numpy as np
 import pmt
 
 from .. import _glue
-from ._parts.base import Block
-from ._parts.packets import Packets
 from ._parts.parameters import Code, as_pdu_format
-from ._parts.pdu import IN, OUT, read_pdu
-from ._parts.transmitter import Transmitter
+from ._parts.pdu import PduBlock
+from ._parts.transmitter import make_transmitter
 
 
-class pdu_encoder(Block):
+class pdu_encoder(PduBlock):
     """Encodes the PDUs on port "in" to PDUs of coded bits, one to a byte, on "out". Metadata is kept.
 
     Args:
@@ -27,18 +22,10 @@ class pdu_encoder(Block):
     def __init__(self, code: Code, packed: bool | None = None) -> None:
         super().__init__("sdpolar_pdu_encoder")
         self.code, self.packed = as_pdu_format(code, packed)
-        self._transmitter = Transmitter(self, code, self.packed)
-        self.message_port_register_out(OUT)
-        self.listen(IN, self.handle_pdu)
+        self._transmitter = make_transmitter(self.fault_log, code, self.packed)
+        self.message_port_register_out(pmt.intern("out"))
+        self._inbox = _glue.encode_pdus(self.gateway, self._transmitter)
 
     def frame_count(self) -> int:
         """How many frames have been encoded."""
-        return self._transmitter.frame_count
-
-    def handle_pdu(self, message: Any) -> None:
-        transmitter = self._transmitter
-        with self.surviving():
-            if pdu := read_pdu(self, message, np.uint8, transmitter.unit, transmitter.max_items):
-                metadata, items = pdu
-                coded = transmitter.encode(Packets.single(items)).items
-                self.message_port_pub(OUT, pmt.cons(metadata, _glue.u8vector(coded)))
+        return self._transmitter.frame_count()

@@ -75,6 +75,7 @@ class Layout:
     parity_bits: Mapping[int, Positions] = field(default_factory=dict)
     shortened: Positions = ()
     scrambling: Positions = ()
+    address_bits: int = 0
 
 
 class BlockCode(FixedCode):
@@ -117,7 +118,7 @@ class BlockCode(FixedCode):
     def encode(self, bits: ArrayLike) -> Bits:
         payload = as_bits(bits, self.k)
         coded = np.empty(payload.shape[:-1] + (self.coded_length,), np.uint8)
-        self._encoder.encode(payload, coded)
+        self._framing.encode(self._encoder, payload, coded)
         return coded
 
     def split_soft(self, soft: Soft) -> Soft:
@@ -130,8 +131,12 @@ class BlockCode(FixedCode):
     def _encoder(self) -> _core.Encoder:
         return _core.Encoder(self.native)
 
+    @cached_property
+    def _framing(self) -> _core.Framing:
+        return _core.segment_framing(frame_shape(self), np.empty(0, np.uint32))
+
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("native", "_encoder")}
+        return _without_native(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -160,10 +165,8 @@ class SegmentedCode(FixedCode):
         self.coded_length = coded_length
         self._filler = count * segment.k - k
         self._order = None if order is None else np.asarray(order, np.int32)
-        if self._order is not None:
-            self._inverse = np.argsort(self._order).astype(np.int32)
-            if not np.array_equal(self._order[self._inverse], np.arange(self._used)):
-                raise ValueError(f"order must be a permutation of the {self._used} codeword bits")
+        if self._order is not None and not np.array_equal(np.sort(self._order), np.arange(self._used)):
+            raise ValueError(f"order must be a permutation of the {self._used} codeword bits")
 
     @property
     def segment(self) -> BlockCode:
@@ -180,23 +183,33 @@ class SegmentedCode(FixedCode):
 
     def encode(self, bits: ArrayLike) -> Bits:
         payload = as_bits(bits, self.k)
-        batch = payload.shape[:-1]
-        filled = np.zeros(batch + (self._filler + self.k,), np.uint8)
-        filled[..., self._filler :] = payload
-        words = self.segment.encode(filled.reshape(batch + (self.segment_count, self.segment.k)))
-        words = words.reshape(batch + (self._used,))
-        coded = np.zeros(batch + (self.coded_length,), np.uint8)
-        coded[..., : self._used] = words if self._order is None else words.take(self._order, axis=-1)
+        coded = np.empty(payload.shape[:-1] + (self.coded_length,), np.uint8)
+        self._framing.encode(self.segment._encoder, payload, coded)
         return coded
 
     def split_soft(self, soft: Soft) -> Soft:
-        used = soft[..., : self._used] if self._order is None else soft.take(self._inverse, axis=-1)
-        shape = soft.shape[:-1] + (self.segment_count, self.segment.coded_length)
-        return np.ascontiguousarray(used).reshape(shape)
+        # The framing moves 32-bit items without reading them, so it can move their indices.
+        places = np.empty((self.segment_count, self.segment.coded_length), np.uint32)
+        self._framing.split(np.arange(self.coded_length, dtype=np.uint32), places)
+        return soft.take(places, axis=-1)
 
     def join_payload(self, bits: Bits) -> Bits:
-        joined = bits.reshape(bits.shape[:-2] + (self._filler + self.k,))
-        return np.ascontiguousarray(joined[..., self._filler :])
+        payload = np.empty(bits.shape[:-2] + (self.k,), np.uint8)
+        self._framing.join(np.ascontiguousarray(bits, np.uint8), payload)
+        return payload
+
+    @cached_property
+    def _framing(self) -> _core.Framing:
+        order = np.array(() if self._order is None else self._order, np.uint32)
+        return _core.segment_framing(frame_shape(self), order)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _without_native(self)
+
+
+def frame_shape(code: FixedCode) -> _core.FrameShape:
+    segment = code.segment
+    return _core.FrameShape(code.k, code.coded_length, code.segment_count, segment.k, segment.coded_length)
 
 
 def count_frozen_symbols(code: BlockCode, symbol_size: int) -> int:
@@ -219,7 +232,14 @@ def _native(layout: Layout) -> _core.Code:
         sent=words(layout.sent),
         shortened=words(layout.shortened),
         scrambling=np.ascontiguousarray(layout.scrambling).astype(np.uint8),
+        address_bits=layout.address_bits,
     )
+
+
+def _without_native(code: FixedCode) -> dict[str, Any]:
+    return {
+        name: value for name, value in vars(code).items() if name not in ("native", "_encoder", "_framing")
+    }
 
 
 def _digest(*lists: Positions) -> str:

@@ -2,6 +2,7 @@
 """The downlink control channel, whose CRC is masked by its addressee's RNTI."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -9,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..code import BlockCode, Layout
-from ..code.arrays import Bits, Soft, as_soft
+from ..code.arrays import Bits, Soft
 from ..code.scalars import as_integer
-from ..decoder import Decoder, Result
+from ..decoder import Result
 from .coding import CRC24C, check_coded_length, crc_columns, downlink_layout
 from .decoders import kept_decoder
 
@@ -20,8 +21,6 @@ Rntis = Iterable[int] | Literal["any"]
 #: The RNTI masks the last 16 of the 24 CRC bits.
 UNMASKED_BITS = 8
 UNMASKED = (1 << UNMASKED_BITS) - 1
-#: Where two codewords differ, the share of the evidence that a rival needs. Noise can give it just over half.
-RIVAL_SHARE = 0.6
 
 
 class PdcchResult(Result):
@@ -56,7 +55,8 @@ class Pdcch(BlockCode):
         # Section 7.3.2: the CRC runs over 24 ones and then the payload.
         columns = crc_columns(CRC24C, 24 + padded)
         offset = int(np.bitwise_xor.reduce(columns[:24])) ^ int(_reversed16(self.rnti)) << UNMASKED_BITS
-        super().__init__(downlink_layout(columns[24:], offset, e, padding=padded - a))
+        layout = downlink_layout(columns[24:], offset, e, padding=padded - a)
+        super().__init__(replace(layout, address_bits=0xFFFF << UNMASKED_BITS))
 
     def encode(self, bits: ArrayLike, *, rnti: ArrayLike | None = None) -> Bits:
         """Payloads (..., a) to coded bits (..., e). `rnti`, one or one a frame, replaces the code's own."""
@@ -73,35 +73,17 @@ class Pdcch(BlockCode):
 
         A candidate passes if it is addressed to one of `rntis`, by default the code's own. With
         `rntis="any"` only the 8 unmasked CRC bits are checked, and the other 16 give the RNTI.
-        Unlike a plain `Decoder`, this also fails a candidate that is clearly meant for another RNTI.
+        Otherwise, as with `Decoder`, a candidate fails if it is clearly meant for another RNTI.
         """
         decoder = kept_decoder(self, list_size, **options)
-        values = as_soft(soft, self.coded_length)
         if isinstance(rntis, str) and rntis == "any":
-            return PdcchResult(decoder.decode(values, syndrome_mask=UNMASKED), self.rnti)
-        if rntis is None:
-            result = decoder.decode(values)
+            result = decoder.decode(soft, syndrome_mask=UNMASKED)
+        elif rntis is None:
+            result = decoder.decode(soft)
         else:
             masks = _reversed16(as_rntis(rntis) ^ self.rnti).astype(np.uint32)
-            result = decoder.decode(values, syndromes=masks << UNMASKED_BITS)
-        found = PdcchResult(result, self.rnti)
-        self._fail_misaddressed(decoder, values, found)
-        return found
-
-    def _fail_misaddressed(self, decoder: Decoder, soft: Soft, found: PdcchResult) -> None:
-        """Fails each candidate that fits another RNTI far better than the one that it passed for.
-
-        The masked bits are decoded last, so behind a true message the list holds its copies for other
-        RNTIs. Only a candidate that passed below rank 0 can be one, so few need this second look.
-        """
-        doubtful = np.asarray(found.crc_ok & (found.rank > 0))
-        if not doubtful.any():
-            return
-        frames = soft[doubtful]
-        rival = PdcchResult(decoder.decode(frames, syndrome_mask=UNMASKED), self.rnti)
-        ours = self.encode(found.bits[doubtful], rnti=found.rnti[doubtful])
-        differing = np.where(ours != self.encode(rival.bits, rnti=rival.rnti), frames, 0)
-        found.status["crc_ok"][doubtful, 0] = mismatch(differing, ours) <= RIVAL_SHARE
+            result = decoder.decode(soft, syndromes=masks << UNMASKED_BITS)
+        return PdcchResult(result, self.rnti)
 
     @cached_property
     def _mask_code(self) -> BlockCode:

@@ -2,6 +2,7 @@
 """`PacketCode`: a code for each size of packet."""
 
 import hashlib
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -67,8 +68,8 @@ class PacketCode:
 
     def decoder_for(self, coded_length: int, **options: Any) -> Decoder:
         """A `Decoder`, with these options, for packets of `coded_length` bits. Its tables are cached."""
-        packet = self.for_coded(coded_length)
-        return _segment_decoder(packet.segment, **options).with_code(packet)
+        length = as_integer(coded_length, "coded_length")
+        return _packet_decoder(*self.fraction.as_integer_ratio(), self.interleave, length, **options)
 
     def encode(self, payload: bytes | bytearray | memoryview | ArrayLike) -> Bits:
         """A payload to its coded bits, one to an element.
@@ -104,6 +105,15 @@ class PacketCode:
 
     def __repr__(self) -> str:
         return f"PacketCode(rate='{self.fraction}', interleave={self.interleave})"
+
+
+@lru_cache(CACHE_SIZE, typed=True)
+def _packet_decoder(
+    numerator: int, denominator: int, interleave: bool, length: int, **options: Any
+) -> Decoder:
+    rate = Fraction(numerator, denominator)
+    packet = Packet(sizes_for(payload_size(length, rate), rate), interleave)
+    return _segment_decoder(packet.segment, **options).with_code(packet)
 
 
 @lru_cache(CACHE_SIZE, typed=True)

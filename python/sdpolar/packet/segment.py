@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..code import BlockCode, Crc, Layout
-from .keys import keys
 
 #: Segment codes kept, and as many decoders. No rate has more than 378 codes.
 CACHE_SIZE = 512
@@ -35,7 +34,7 @@ def segment_code(payload_bytes: int, crc_bytes: int, length: int, interleave: bo
     used = np.sort(np.argsort(reliability, kind="stable")[-unfrozen:]).astype(np.uint16)
 
     if interleave:
-        sent = sent[np.argsort(keys()[:length])]
+        sent = sent[np.argsort(_keys(length))]
     columns, offset = _CRCS[crc_bytes].affine(k)
     return BlockCode(
         Layout(
@@ -48,6 +47,14 @@ def segment_code(payload_bytes: int, crc_bytes: int, length: int, interleave: bo
             shortened=shortened,
         )
     )
+
+
+def _keys(count: int) -> NDArray[np.uint32]:
+    """key(i): MurmurHash3's 32-bit finaliser of i + 1. It is a bijection, so no two keys are equal."""
+    h: np.ndarray = np.arange(1, count + 1, dtype=np.uint32)
+    h = (h ^ h >> 16) * np.uint32(0x85EBCA6B)
+    h = (h ^ h >> 13) * np.uint32(0xC2B2AE35)
+    return h ^ h >> 16
 
 
 def _match_rate(unfrozen: int, length: int) -> tuple[int, NDArray[np.uint16], NDArray[np.uint16]]:

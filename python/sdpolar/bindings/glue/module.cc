@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The extension that knows GNU Radio: what a Python block would otherwise do once a frame.
+// The extension that knows GNU Radio: all that a block does once for each packet.
 #include "glue.h"
 
-using namespace gr::sdpolar::bindings;
-
 PYBIND11_MODULE(_glue, module) {
+    using namespace gr::sdpolar::bindings;
     pybind11::module_::import("gnuradio.gr");
+    bind_blocks(module);
     bind_fec(module);
-    bind_messages(module);
-    bind_packet_reader(module);
-    bind_ports(module);
-    bind_tags(module);
+    bind_pdus(module);
+    bind_reports(module);
+    bind_stream_decoder(module);
+    bind_stream_encoder(module);
 }

@@ -1,22 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Finds the packets of a tagged stream, and trusts none of its length tags.
-#include "glue.h"
+#include "packet_reader.h"
 
-#include <pybind11/stl.h>
-
-#include <map>
-
-namespace py = pybind11;
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
 
 namespace gr::sdpolar::bindings {
 namespace {
-
-/// How often one kind of fault came up in a call, and its first case.
-struct fault {
-    size_t count = 0;
-    uint64_t offset = 0;
-    std::string value;
-};
 
 std::string describe(const pmt::pmt_t& value) {
     if (!value)
@@ -30,122 +21,99 @@ std::string describe(const pmt::pmt_t& value) {
     return "not a number";
 }
 
-class packet_reader {
-public:
-    /// A good length is a multiple of `unit`, up to `max_length`.
-    packet_reader(const std::string& key, uint64_t unit, uint64_t max_length)
-        : d_key(pmt::intern(key)), d_unit(unit), d_max_length(max_length) {
-        if (unit == 0)
-            throw py::value_error("unit must be positive");
-    }
-
-    /// Scans the block's next `count` input items, and stops once `max_packets` are complete. If
-    /// there is `more` input behind them it also stops before a packet that would outrun them.
-    ///
-    /// Returns the number of items scanned; the input offset and the length of each packet that
-    /// ends among them, as int64 arrays; and whether they may have other tags than lengths.
-    py::tuple scan(block& block, uint64_t count, size_t max_packets, bool more) {
-        const uint64_t start = running(block)->nitems_read(0), end = start + count;
-        auto tags = next_tags(block, count);
-        const bool others =
-            std::erase_if(tags, [&](const tag_t* tag) { return tag->key != d_key; });
-        std::span<const tag_t* const> ahead = tags;
-        std::vector<int64_t> offsets, lengths;
-        uint64_t at = start;
-        while (at < end && lengths.size() < max_packets) {
-            if (!ahead.empty() && ahead.front()->offset == at) {
-                abandon();
-                open(ahead);
-                if (more && !lengths.empty() && at + d_length > end) {
-                    d_length = 0;
-                    break;
-                }
-            }
-            const uint64_t run = (ahead.empty() ? end : ahead.front()->offset) - at;
-            if (d_length == 0) {
-                if (!std::exchange(d_skipping, true))
-                    note("missing", at, "");
-                at += run;
-                continue;
-            }
-            const uint64_t taken = std::min(run, d_length - d_held);
-            at += taken;
-            d_held += taken;
-            if (d_held == d_length) {
-                offsets.push_back(d_offset);
-                lengths.push_back(d_length);
-                d_held = d_length = 0;
-            }
-        }
-        return py::make_tuple(at - start, to_bytes<int64_t>(offsets), to_bytes<int64_t>(lengths),
-                              others);
-    }
-
-    /// Gives up on the unfinished packet, if there is one.
-    void abandon() {
-        if (d_length > 0)
-            note("cut_short", d_offset, std::to_string(d_length));
-        d_held = d_length = 0;
-    }
-
-    /// How many items of the unfinished packet have been scanned.
-    uint64_t held() const { return d_held; }
-
-    /// (kind, count, offset, tag value) for the faults since the last call.
-    py::list take_faults() {
-        py::list faults;
-        for (const auto& [kind, seen] : std::exchange(d_faults, {})) {
-            const auto text = py::bytes(seen.value).attr("decode")("utf-8", "replace");
-            faults.append(py::make_tuple(kind, seen.count, seen.offset, text));
-        }
-        return faults;
-    }
-
-private:
-    /// Starts a packet from the tags on one item, and removes them from `ahead`. A block upstream
-    /// may have let a stale length through beside its own, so the last good one counts.
-    void open(std::span<const tag_t* const>& ahead) {
-        const tag_t& first = *ahead.front();
-        d_offset = first.offset;
-        for (; !ahead.empty() && ahead.front()->offset == d_offset; ahead = ahead.subspan(1))
-            if (!objection(ahead.front()->value))
-                d_length = pmt::to_uint64(ahead.front()->value);
-        d_skipping = d_length == 0;
-        if (d_skipping)
-            note(objection(first.value), d_offset, describe(first.value));
-    }
-
-    /// The kind of fault in a length, or null.
-    const char* objection(const pmt::pmt_t& value) const {
-        if (!value || !(pmt::is_integer(value) || pmt::is_uint64(value)))
-            return "not_integer";
-        if (pmt::is_integer(value) ? pmt::to_long(value) <= 0 : pmt::to_uint64(value) == 0)
-            return "not_positive";
-        if (pmt::to_uint64(value) > d_max_length)
-            return "too_long";
-        return pmt::to_uint64(value) % d_unit ? "wrong_size" : nullptr;
-    }
-
-    void note(const std::string& kind, uint64_t offset, const std::string& value) {
-        ++d_faults.try_emplace(kind, fault{0, offset, value}).first->second.count;
-    }
-
-    const pmt::pmt_t d_key;
-    const uint64_t d_unit, d_max_length;
-    uint64_t d_offset = 0, d_length = 0, d_held = 0; // the unfinished packet; length 0 is none
-    bool d_skipping = false;                         // the items being skipped were reported
-    std::map<std::string, fault> d_faults;
-};
+/// A whole number of any type. One below zero counts as zero.
+std::optional<uint64_t> whole_number(const pmt::pmt_t& value) {
+    if (value && pmt::is_integer(value))
+        return std::max(0L, pmt::to_long(value));
+    if (value && pmt::is_uint64(value))
+        return pmt::to_uint64(value);
+    const double real = value && pmt::is_real(value) ? pmt::to_double(value) : NAN;
+    if (std::isfinite(real) && real == std::floor(real))
+        return std::clamp(real, 0.0, 0x1p63);
+    return {};
+}
 
 } // namespace
 
-void bind_packet_reader(py::module_& module) {
-    py::class_<packet_reader>(module, "PacketReader")
-        .def(py::init<const std::string&, uint64_t, uint64_t>())
-        .def("scan", &packet_reader::scan)
-        .def("abandon", &packet_reader::abandon)
-        .def("take_faults", &packet_reader::take_faults)
-        .def_property_readonly("held", &packet_reader::held);
+size_t packet_reader::read(const uint8_t* items, uint64_t start, size_t count,
+                           std::span<const tag_t* const> ahead,
+                           const std::function<bool(const stream_packet&)>& take) {
+    const uint64_t end = start + count;
+    uint64_t at = start;
+    while (at < end) {
+        if (!ahead.empty() && ahead.front()->offset == at) {
+            abandon();
+            open(ahead);
+        } else if (d_format.key.empty() && d_length == 0) {
+            d_offset = at;
+            d_length = d_format.untagged_length;
+        }
+        const uint64_t run = (ahead.empty() ? end : ahead.front()->offset) - at;
+        if (d_length == 0) {
+            if (!std::exchange(d_skipping, true))
+                note("missing", at, "");
+            at += run;
+            continue;
+        }
+        const uint64_t taken = std::min(run, d_length - d_held);
+        const uint8_t* first = items + (at - start) * d_format.item_size;
+        if (taken < d_length) {
+            d_store.resize(d_held * d_format.item_size);
+            d_store.insert(d_store.end(), first, first + taken * d_format.item_size);
+        }
+        at += taken;
+        if ((d_held += taken) < d_length)
+            continue;
+        // Only the first packet of a call can have begun before it.
+        if (taken < d_length) {
+            d_store.swap(d_completed);
+            first = d_completed.data();
+        }
+        d_held = 0;
+        if (!take({first, size_t(std::exchange(d_length, 0)), d_offset}))
+            break;
+    }
+    return at - start;
+}
+
+void packet_reader::abandon() {
+    if (d_length > 0 && !d_format.key.empty())
+        note("cut_short", d_offset, std::to_string(d_length));
+    d_held = d_length = 0;
+}
+
+/// Starts a packet from the tags on one item, and removes them from `ahead`. A block upstream may
+/// have let a stale length through beside its own, so the last good one counts.
+void packet_reader::open(std::span<const tag_t* const>& ahead) {
+    const tag_t& first = *ahead.front();
+    d_offset = first.offset;
+    for (; !ahead.empty() && ahead.front()->offset == d_offset; ahead = ahead.subspan(1))
+        if (const auto length = whole_number(ahead.front()->value))
+            if (!d_format.rule.objection(*length))
+                d_length = *length;
+    d_skipping = d_length == 0;
+    if (d_skipping) {
+        const auto length = whole_number(first.value);
+        note(length ? d_format.rule.objection(*length) : "not_integer", d_offset,
+             describe(first.value));
+    }
+}
+
+void packet_reader::note(const std::string& kind, uint64_t offset, const std::string& value) {
+    std::string cause = "the length is " + value + ", but must be ";
+    if (kind == "missing")
+        cause = "no length tag where a packet should start; for an untagged stream set "
+                "len_tag_key=\"\"";
+    else if (kind == "cut_short")
+        cause = "a packet ended before the " + value + " items that its tag promised";
+    else if (kind == "too_long")
+        cause += "at most " + std::to_string(d_format.rule.most);
+    else if (kind == "wrong_size")
+        cause += "a multiple of " + std::to_string(d_format.rule.unit) + d_format.advice;
+    else
+        cause += kind == "not_integer" ? "an integer" : "positive";
+    d_log.note(kind, "'" + d_format.key + "' at item " + std::to_string(offset) + ": " + cause +
+                         ". Skipping to the next good tag.");
 }
 
 } // namespace gr::sdpolar::bindings

@@ -2,7 +2,6 @@
 """From status records to the time that the paper's chip would take, and the queue in front of it."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,9 @@ from ...hardware import Hardware
 
 Reals = NDArray[np.float64]
 
+#: Past this many designs, those met so far are forgotten.
+MAX_DESIGNS = 4096
+
 
 class CycleModel:
     """A chip with these options of `Hardware`, built for whatever each record asks of it.
@@ -21,26 +23,49 @@ class CycleModel:
     `refuse` is told the reason when there is no such chip; those frames get NaN.
     """
 
+    _designs: NDArray[np.int64]
+    _cycles: Reals
+
     def __init__(self, refuse: Callable[[str], None], **chip: Any) -> None:
         self._chip = chip
         self._refuse = refuse
-        self._one_decoding = lru_cache(4096)(self._model)
+        self._forget()
         # The smallest decoder fits every chip that can be built at all, so this checks the parameters.
         self.clock_mhz = Hardware(_stand_in(8, 1, 1), 1, 1, **chip).clock_mhz
 
     def breakdown(self, records: np.ndarray) -> Reals:
         """The B-TRANS, S-COMBS and pruning cycles of each frame, over all its codewords and passes."""
-        fields = [records[name] for name in ("n", "decided_symbols", "symbol_size", "q")]
-        changes = np.logical_or.reduce([field[1:] != field[:-1] for field in fields])
-        starts = [0, *(np.flatnonzero(changes) + 1).tolist()]
+        fields = [records[name].astype(np.int64) for name in ("n", "decided_symbols", "symbol_size", "q")]
+        designs = fields[0] << 32 | fields[1] << 16 | fields[2] << 8 | fields[3]
         cycles = np.zeros((3, records.size))
-        for start, stop in zip(starts, [*starts[1:], records.size], strict=True):
-            design = [int(field[start]) for field in fields]
-            for list_size, counts in zip(LIST_SIZES, records["decodings"][start:stop].T, strict=True):
-                if counts.any():
-                    spent = self._one_decoding(list_size, *design) * counts
-                    cycles[:, start:stop] += np.where(counts > 0, spent, 0)
+        for list_size, counts in zip(LIST_SIZES, records["decodings"].T, strict=True):
+            if counts.any():
+                which = slice(None) if counts.all() else counts > 0
+                cycles[:, which] += self._one_decoding(designs[which] | list_size << 48) * counts[which]
         return cycles
+
+    def _one_decoding(self, designs: NDArray[np.int64]) -> Reals:
+        """The cycles of each design. Only one that is new costs a step of Python."""
+        places = np.searchsorted(self._designs, designs)
+        new = self._designs[places] != designs
+        if not new.any():
+            return self._cycles.take(places, axis=1)
+        if self._designs.size > MAX_DESIGNS:
+            self._forget()
+            return self._one_decoding(designs)
+        added = np.unique(designs[new])
+        models = [
+            self._model(it >> 48, it >> 32 & 0xFFFF, it >> 16 & 0xFFFF, it >> 8 & 0xFF, it & 0xFF)
+            for it in added.tolist()
+        ]
+        before = np.searchsorted(self._designs, added)
+        self._designs = np.insert(self._designs, before, added)
+        self._cycles = np.insert(self._cycles, before, np.hstack(models), axis=1)
+        return self._cycles.take(np.searchsorted(self._designs, designs), axis=1)
+
+    def _forget(self) -> None:
+        # The designs met so far, in order, and then one that no record has.
+        self._designs, self._cycles = np.array([1 << 62], np.int64), np.zeros((3, 1))
 
     def _model(self, list_size: int, n: int, decided: int, symbol_size: int, q: int) -> Reals:
         try:

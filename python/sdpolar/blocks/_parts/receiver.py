@@ -1,126 +1,71 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Decodes batches of packets, for the stream block and the PDU block alike."""
+"""Sets up the extension's receiver, for the stream block and the PDU block alike."""
 
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from ... import _glue
 from ...code import FixedCode
-from ...code.arrays import Soft
 from ...code.scalars import as_flag
-from ...decoder import Decoder, Result
-from ...polarity import check_either_sign, decode_either_sign
+from ...decoder import Decoder
+from ...packet import PacketCode
+from ...polarity import signed_frames
 from .base import Block
-from .packets import Converted, Packets, frame_starts, joined, starts_of
 from .parameters import MAX_PACKET_BITS, Code
-from .status import FRAME_STATUS, make_records
+from .status import blank_record
 
-#: The log gets its hint when nine in ten of at least this many frames have failed.
-HINT_FRAMES = 20
-
-
-class Received(NamedTuple):
-    """A batch's payloads, whether each packet passed, and a status record for each frame."""
-
-    payload: Converted
-    passed: NDArray[np.bool_]
-    records: np.ndarray
+#: The values past a packet's end that are ignored: the padding of a last symbol of up to 8 bits.
+SURPLUS = 7
 
 
 class Receiver:
-    """Soft values to payload items, which are bytes if `packed` and else bits. It logs through `block`."""
+    """Soft values to payload items, which are bytes if `packed` and else bits."""
 
     def __init__(
-        self, block: Block, code: Code, packed: bool, either_sign: bool, options: dict[str, Any]
+        self, log: _glue.FaultLog, code: Code, packed: bool, either_sign: bool, options: dict[str, Any]
     ) -> None:
-        self._block, self._code, self._packed = block, code, packed
+        self._code = code
         self.either_sign = as_flag(either_sign, "either_sign")
-        self.frame_count = self.failure_count = 0
-        self._counts_at_last_look = (0, 0)
-        # A packet has a multiple of `unit` values, up to `max_items`.
+        # A packet has a multiple of `unit` values.
         if isinstance(code, FixedCode):
-            self.unit = code.coded_length
-            self.max_items = max(MAX_PACKET_BITS, code.coded_length)
+            self.unit, most = code.coded_length, max(MAX_PACKET_BITS, code.coded_length)
         else:
-            self.unit, self.max_items = 8, code.max_coded_length
+            self.unit, most = 8, code.max_coded_length
+        rule = _glue.LengthRule(self.unit, most, SURPLUS)
+        self.native = _glue.Receiver(log, rule, isinstance(code, FixedCode), packed, repr(code))
         self._configure(options)
-        if self.either_sign:
-            check_either_sign(self.decoder.code)
+
+    @property
+    def decoder(self) -> Decoder:
+        """With a PacketCode this is the decoder of one size, which has checked the options."""
+        return self.current[0]
 
     def set_list_size(self, list_size: int) -> None:
         self._configure({**self._options, "list_size": list_size})
 
     def _configure(self, options: dict[str, Any]) -> None:
         code = self._code
-        #: With a PacketCode this is the decoder of one size, which has checked the options.
-        self.decoder = Decoder(code if isinstance(code, FixedCode) else code.for_payload(32), **options)
-        self._options = options
-
-    def decode_frames(self, decoder: Decoder, frames: Soft) -> Result:
-        """Decodes rows of soft values, without counting them."""
-        return decode_either_sign(decoder, frames) if self.either_sign else decoder.decode(frames)
-
-    def decode(self, packets: Packets) -> Received:
-        """Decodes one or more packets, whose lengths the caller has checked against `unit`."""
-        if isinstance(self._code, FixedCode):
-            decoder = self.decoder
-            result = self.decode_frames(decoder, packets.items.reshape(-1, self.unit))
-            return self.deliver(decoder, result, packets)
-        frames, lengths = np.zeros_like(packets.lengths), np.zeros_like(packets.lengths)
-        passed, items, records = np.zeros(frames.size, bool), [], []
-        for which, rows in packets.runs():
-            try:
-                decoder = self._code.decoder_for(rows.shape[1], **self._options)
-            except ValueError as error:
-                self._block.note_fault("wrong_size", f"a packet is skipped: {error}", len(rows))
-                continue
-            run = Packets(rows, packets.lengths[which], packets.offsets[which])
-            part = self.deliver(decoder, self.decode_frames(decoder, rows), run)
-            frames[which], lengths[which], passed[which] = 1, part.payload.lengths, part.passed
-            items.append(part.payload.items)
-            records.append(part.records)
-        payload = Converted(joined(items, np.uint8), lengths, frames)
-        return Received(payload, passed, joined(records, FRAME_STATUS))
-
-    def deliver(self, decoder: Decoder, result: Result, packets: Packets) -> Received:
-        """Numbers and counts the frames of `packets`, which are the first of `result`."""
-        code = decoder.code
-        frames = packets.lengths // code.coded_length
-        count = int(frames.sum())
-        records = make_records(decoder, result)[:count]
-        records["frame"] = np.arange(self.frame_count, self.frame_count + count)
-        records["offset"] = frame_starts(packets.offsets, frames, code.coded_length)
-        self.frame_count += count
-        self.failure_count += count - int(np.count_nonzero(records["crc_ok"]))
-        self._advise(result)
-        bits = result.bits[:count].ravel()
-        if self._packed:
-            payload = Converted(np.packbits(bits), frames * (code.k // 8), frames)
+        decoder = Decoder(code if isinstance(code, FixedCode) else code.for_payload(32), **options)
+        frames = _frame_code(decoder, self.either_sign)
+        if isinstance(code, FixedCode):
+            self.native.configure(lambda _: frames, decoder.list_size)
         else:
-            payload = Converted(bits, frames * code.k, frames)
-        return Received(payload, np.logical_and.reduceat(records["crc_ok"], starts_of(frames)), records)
+            self.native.configure(partial(_packet_code, code, self.either_sign, options), decoder.list_size)
+        self.current, self._options = (decoder, frames), options
 
-    def _advise(self, result: Result) -> None:
-        if result.status["hard_input"].any():
-            self._block.warn_once(
-                "hard_input",
-                "the input is all zeros and ones, which looks like hard bits; 0 is an erasure here, so map "
-                "bits to -1 and +1, or better, pass the demodulator's soft values",
-            )
-        frames = self.frame_count - self._counts_at_last_look[0]
-        failures = self.failure_count - self._counts_at_last_look[1]
-        if frames < HINT_FRAMES:
-            return
-        self._counts_at_last_look = (self.frame_count, self.failure_count)
-        if 10 * failures >= 9 * frames:
-            self._block.warn_once(
-                "failing",
-                f"{failures} of the last {frames} frames failed. Unless the signal is weak, check the sign "
-                "(positive must mean 1; either_sign=True takes both), the order of the bits in each "
-                f"modulation symbol, the frame boundary, and that the sender's code is {self._code!r}. "
-                "`sdpolar decode --diagnose` tries the usual mix-ups on a recording.",
-            )
+
+def _frame_code(decoder: Decoder, either_sign: bool) -> _glue.FrameCode:
+    return _glue.FrameCode(signed_frames(decoder) if either_sign else decoder._frames, blank_record(decoder))
+
+
+def _packet_code(
+    code: PacketCode, either_sign: bool, options: dict[str, Any], length: int
+) -> _glue.FrameCode:
+    """The extension asks this once for each length that it meets."""
+    try:
+        return _frame_code(code.decoder_for(length, **options), either_sign)
+    except ValueError as error:
+        return _glue.FrameCode(str(error))
 
 
 class Decoding(Block):
@@ -130,11 +75,11 @@ class Decoding(Block):
 
     def frame_count(self) -> int:
         """How many frames have been decoded, failed ones included."""
-        return self._receiver.frame_count
+        return self._receiver.native.frame_count()
 
     def failure_count(self) -> int:
         """How many frames have failed."""
-        return self._receiver.failure_count
+        return self._receiver.native.failure_count()
 
     def frame_error_rate(self) -> float:
         """The share of the frames that failed; 0 before the first."""

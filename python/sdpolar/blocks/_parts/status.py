@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from ...code.fixed import BlockCode, count_frozen_symbols
-from ...decoder import LIST_SIZES, Decoder, Result
-from ...polarity import SignedResult
+from ...decoder import LIST_SIZES, Decoder
 
 VERSION = 1
 
-#: docs/sidecar.md describes the fields. Records may be stored, so new ones go in `reserved` only.
+#: `gr::sdpolar::frame_record`; docs/sidecar.md describes the fields.
+#: Records may be stored, so new ones go in `reserved` only.
 FRAME_STATUS = np.dtype(
     [
         ("version", "u1"),
@@ -38,29 +38,19 @@ FRAME_STATUS = np.dtype(
 STATUS_ITEM = np.dtype((np.uint8, (FRAME_STATUS.itemsize,)))
 
 
-def make_records(decoder: Decoder, result: Result) -> np.ndarray:
-    """The records of a batch, but for `frame` and `offset`."""
+def blank_record(decoder: Decoder) -> np.ndarray:
+    """One record, with the fields that are the same for all of a decoder's frames."""
     code = decoder.code
-    records = np.zeros(len(result.status), FRAME_STATUS)
-    records["version"] = VERSION
-    records["crc_ok"] = result.crc_ok
-    records["rank"] = result.rank
-    records["metric"] = result.metric
-    records["k"] = code.k
-    records["coded_length"] = code.coded_length
-    records["n"] = code.segment.n
-    records["decided_symbols"] = _decided_symbols(code.segment, decoder.symbol_size)
-    records["symbol_size"] = decoder.symbol_size
-    records["q"] = min(decoder.q, decoder.list_size)
-    records["list_size"] = decoder.list_size
-    records["passes"] = result.passes
-    passes = result.status["passes"]
-    if isinstance(result, SignedResult):
-        records["inverted"] = result.inverted
-        passes = np.hstack([passes, result.extra_passes])
-    for done, list_size in enumerate(decoder.list_sizes):
-        records["decodings"][:, LIST_SIZES.index(list_size)] = (passes > done).sum(axis=1)
-    return records
+    record = np.zeros(1, FRAME_STATUS)
+    record["version"] = VERSION
+    record["k"] = code.k
+    record["coded_length"] = code.coded_length
+    record["n"] = code.segment.n
+    record["decided_symbols"] = _decided_symbols(code.segment, decoder.symbol_size)
+    record["symbol_size"] = decoder.symbol_size
+    record["q"] = min(decoder.q, decoder.list_size)
+    record["list_size"] = decoder.list_size
+    return record
 
 
 def well_formed(records: np.ndarray) -> np.ndarray:

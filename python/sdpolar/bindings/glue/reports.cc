@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Messages to and from arrays. The pmt module would convert them an element at a time.
+// The sidecar's reports. The pmt module would build them an element at a time.
 #include "glue.h"
 
 #include <pybind11/stl.h>
@@ -10,21 +10,6 @@ namespace py = pybind11;
 
 namespace gr::sdpolar::bindings {
 namespace {
-
-py::bytes vector_bytes(const pmt::pmt_t& vector) {
-    if (!vector || !pmt::is_uniform_vector(vector))
-        throw py::type_error("expected a uniform vector");
-    if (pmt::length(vector) == 0)
-        return {};
-    size_t size = 0;
-    const void* data = pmt::uniform_vector_elements(vector, size);
-    return {static_cast<const char*>(data), size};
-}
-
-pmt::pmt_t u8vector(py::handle array) {
-    const buffer<const uint8_t> bytes(raw_view(array));
-    return pmt::init_u8vector(bytes.span().size(), bytes.span().data());
-}
 
 /// NumPy's letter for a kind of number chooses the type.
 pmt::pmt_t number(double value, char kind) {
@@ -55,9 +40,7 @@ void publish_rows(block& block, const pmt::pmt_t& port, const std::vector<std::s
 
 } // namespace
 
-void bind_messages(py::module_& module) {
-    module.def("vector_bytes", &vector_bytes);
-    module.def("u8vector", &u8vector);
+void bind_reports(py::module_& module) {
     module.def("publish_rows", &publish_rows);
 }
 

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "glue.h"
+#include "packet/fault_log.h"
+
+#include <atomic>
+#include <deque>
+
+namespace gr::sdpolar::bindings {
+
+/// A block's input message port: it takes whatever is waiting, in batches, without Python.
+///
+/// The scheduler would hand over one message at a time, and not let the block stop before the last.
+class inbox : public std::enable_shared_from_this<inbox> {
+public:
+    /// Beyond `max_backlog` waiting messages the oldest are dropped, unless that is zero.
+    inbox(block& block, const std::string& port, std::shared_ptr<fault_log> log, size_t max_backlog)
+        : d_block(block), d_log(std::move(log)), d_port(pmt::intern(port)),
+          d_max_backlog(max_backlog) {}
+    virtual ~inbox() = default;
+
+    /// Makes the port, and handles it from now on.
+    void listen();
+    /// Takes up the backlog that the last stop left.
+    void start();
+    /// Handles all that is waiting, unless the flowgraph is stopped first.
+    void drain();
+
+    // Any thread may call these.
+    size_t backlog();
+    uint64_t dropped_count() const { return d_dropped; }
+
+protected:
+    struct letter {
+        pmt::pmt_t message;
+        size_t items; ///< in its vector, if it is a pair with one
+    };
+
+    /// About the most items in one batch.
+    virtual size_t batch_items() const = 0;
+    virtual void handle(std::span<const letter> batch) = 0;
+
+    block& d_block;
+    const std::shared_ptr<fault_log> d_log;
+
+private:
+    void add(pmt::pmt_t message);
+    bool next_batch();
+
+    const pmt::pmt_t d_port, d_wake = pmt::cons(pmt::PMT_NIL, pmt::PMT_NIL);
+    const size_t d_max_backlog;
+    std::mutex d_lock;
+    std::deque<letter> d_waiting;
+    size_t d_waiting_items = 0;
+    std::vector<letter> d_batch;
+    std::atomic<size_t> d_in_hand = 0;
+    std::atomic<uint64_t> d_dropped = 0;
+};
+
+} // namespace gr::sdpolar::bindings
