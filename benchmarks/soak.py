@@ -10,7 +10,7 @@ import resource
 import sys
 import time
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +43,7 @@ class Script:
             ("not_positive", -size),
             ("too_long", 1 << 40),
             ("not_integer", 0.5),
-            ("wrong_size", size + 1),
+            ("wrong_size", size + 8),
             ("cut_short", 3 * size),
         ]
         bad_values = [0, np.nan, np.inf]
@@ -166,15 +166,22 @@ def soak(code: FixedCode, args: argparse.Namespace) -> bool:
         "bits wrong": (check.wrong, 0),
     }
     print(f"{code!r} at {args.ebn0} dB, FER {decoder.frame_error_rate():.2g} with the injected failures")
-    print(f"{rounds * ROUND:,} frames in {seconds:.1f} s\n{'':24}{'counted':>16}{'expected':>16}")
+    median, worst = delays.milliseconds(0.5), delays.milliseconds(0.999)
+    print(f"delay: median {median:.2f} ms, 99.9th percentile {worst:.2f} ms")
+    return verdict(f"{rounds * ROUND:,} frames in {seconds:.1f} s", counts, memory)
+
+
+def verdict(title: str, counts: Mapping[str, tuple[float, float]], memory: list[float]) -> bool:
+    """Prints each count beside what it should be. All must agree, and the memory must be flat."""
+    print(f"{title}\n{'':24}{'counted':>16}{'expected':>16}")
     for name, (counted, expected) in counts.items():
         print(f"{name:24}{counted:16,}{expected:16,}")
     print("resident MB after each tenth:", " ".join(f"{mb:.1f}" for mb in memory))
-    median, worst = delays.milliseconds(0.5), delays.milliseconds(0.999)
-    print(f"delay: median {median:.2f} ms, 99.9th percentile {worst:.2f} ms")
     # A buffer's pages become resident as it fills, so the first tenth does not count.
     flat = max(memory[1:]) - memory[1] <= MAX_GROWTH_MB
-    return flat and all(counted == expected for counted, expected in counts.values())
+    passed = flat and all(counted == expected for counted, expected in counts.values())
+    print("passed" if passed else "FAILED")
+    return passed
 
 
 def main() -> int:
@@ -185,9 +192,7 @@ def main() -> int:
     options.add_polar_arguments(parser)
     options.add_decoder_arguments(parser)
     args = parser.parse_args()
-    passed = soak(options.polar_code_from(args), args)
-    print("passed" if passed else "FAILED")
-    return 0 if passed else 1
+    return 0 if soak(options.polar_code_from(args), args) else 1
 
 
 if __name__ == "__main__":

@@ -5,7 +5,9 @@ import json
 
 import pytest
 from gnuradio import sdpolar
+from gnuradio.sdpolar.bench import packet_table
 from gnuradio.sdpolar.bench.flowgraph import DISTINCT_FRAMES, Flowgraph
+from gnuradio.sdpolar.bench.mixed import Grouped, Mixed
 from gnuradio.sdpolar.bench.peers import parse_aff3ct
 from gnuradio.sdpolar.bench.race import Frames
 from gnuradio.sdpolar.cli import main
@@ -28,11 +30,25 @@ def test_each_figure_stands_beside_its_errors(capsys):
 
 def test_the_flowgraph_loses_the_frames_that_the_decoder_does():
     frames = Frames.make(paper_code(), 1.5, DISTINCT_FRAMES)
-    timed = Flowgraph(frames, {"list_size": 2})
+    timed = Flowgraph(frames.code, frames.soft, {"list_size": 2})
     timed.run()
     failed = (~sdpolar.Decoder(frames.code, 2).decode(frames.soft).crc_ok).sum()
     # The run ends part of the way through a round of the frames.
     assert timed.errors == pytest.approx(failed, rel=0.02) and timed.median_seconds >= timed.seconds > 0
+
+
+def test_each_block_stands_beside_its_baseline_and_loses_the_same_packets(capsys, monkeypatch):
+    monkeypatch.setattr(packet_table, "DISTINCT_PACKETS", 600)
+    cases = [case.name for case in packet_table.PACKET_CASES]
+    assert main(["bench", "--seconds", "0", "--json", *(f"--case={case}" for case in cases)]) == 0
+    records = json.loads(capsys.readouterr().out)["packets"]
+    assert [record["case"] for record in records] == cases[:3] + sorted(2 * cases[3:], key=cases.index)
+    for record in records:
+        assert record["ratio"] == pytest.approx(record["us_per_packet"] / record["baseline_us"])
+        assert (record["frame_errors"] > 0) == ("decoder" in record["case"])
+    alone = Grouped(Mixed(600), {"list_size": 8})
+    alone.run()
+    assert records[0]["frame_errors"] == alone.errors == pytest.approx(records[2]["frame_errors"], abs=1)
 
 
 def test_the_table_names_the_instruction_set(capsys):

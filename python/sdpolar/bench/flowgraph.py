@@ -2,6 +2,7 @@
 """Times `decoder_fb` in a running flowgraph."""
 
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,62 +10,59 @@ import pmt
 from gnuradio import blocks, gr
 
 from ..blocks import decoder_fb, latency_sidecar
-from .race import Contender, Frames
+from ..code.arrays import Soft
+from .race import Contender
 
 RUN_SECONDS = 0.4
-#: The source repeats this many frames.
+#: The source of a fixed code repeats this many frames.
 DISTINCT_FRAMES = 2048
-#: A timed window has twice the frames that the buffers can hold, so every block works in it.
-WINDOW_FRAMES = 16384
+KEY = pmt.intern("packet_len")
 
 
-class _StampedDecoder(decoder_fb):
-    """Notes the time and the frame count at the start of each call."""
-
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        self.stamps: list[tuple[float, int]] = []
-
-    def take(self, items: np.ndarray) -> None:
-        self.stamps.append((time.perf_counter(), self.frame_count()))
-        super().take(items)
+def tagged_source(packets: Sequence[Soft] | Soft) -> Any:
+    """Repeats the packets for ever, with a length tag on each."""
+    lengths = [len(packet) for packet in packets]
+    tags = [
+        gr.tag_utils.python_to_tag((end - length, KEY, pmt.from_long(length), pmt.PMT_F))
+        for end, length in zip(np.cumsum(lengths).tolist(), lengths, strict=True)
+    ]
+    return blocks.vector_source_f(np.concatenate(packets).tolist(), True, 1, tags)
 
 
 class Flowgraph(Contender):
-    """A source with a length tag on each frame, the decoder, a null sink and the sidecar with its queue.
+    """A tagged source, a copy block, the decoder, a null sink, and the sidecar with its queue.
 
-    Each window of frames counts as a run, on the wall clock.
+    Each start of the flowgraph is one run, on the wall clock, from the end of its first lap of the packets.
     """
 
     rounds_apart = 4
 
-    def __init__(self, frames: Frames, options: dict[str, Any]) -> None:
+    def __init__(self, code: Any, packets: Sequence[Soft] | Soft, options: dict[str, Any]) -> None:
         super().__init__()
-        self._code, self._options = frames.code, options
-        soft, length = frames.soft[:DISTINCT_FRAMES], frames.code.coded_length
-        key, value = pmt.intern("packet_len"), pmt.from_long(length)
-        tags = [gr.tag_utils.python_to_tag((i * length, key, value, pmt.PMT_F)) for i in range(len(soft))]
-        self._source = blocks.vector_source_f(soft.ravel().tolist(), True, 1, tags)
+        self._source, self.frames = tagged_source(packets), len(packets)
+        self._decoder, self._sidecar = decoder_fb(code, **options), latency_sidecar(bit_rate=1e6)
 
     def run(self) -> None:
-        graph, decoder = gr.top_block(), _StampedDecoder(self._code, **self._options)
+        graph, decoder = gr.top_block(), self._decoder
         graph.handle_sigint = False
-        graph.connect(self._source, decoder, blocks.null_sink(1))
-        graph.connect((decoder, 1), latency_sidecar(bit_rate=1e6))
+        self._source.rewind()
+        graph.connect(self._source, blocks.copy(gr.sizeof_float), decoder, blocks.null_sink(1))
+        graph.connect((decoder, 1), self._sidecar)
         graph.start()
         try:
+            began, first = self._at(decoder.frame_count() + self.frames)
             time.sleep(RUN_SECONDS)
-            while decoder.frame_count() < 2 * WINDOW_FRAMES and not decoder.fault_count():
-                time.sleep(0.05)
+            ended, last = self._at(max(decoder.frame_count() + 1, first + self.frames))
         finally:
             graph.stop()
             graph.wait()
-        if decoder.fault_count():
-            raise RuntimeError(f"the flowgraph lost frames: {decoder.faults()}")
-        times, counts = np.array(decoder.stamps).T
-        ends = np.searchsorted(counts, counts + WINDOW_FRAMES)
-        starts = np.flatnonzero(ends < len(counts))
-        ends = ends[starts]
-        self.runs += ((times[ends] - times[starts]) / (counts[ends] - counts[starts])).tolist()
-        self.frames = DISTINCT_FRAMES
-        self.errors = round(decoder.frame_error_rate() * DISTINCT_FRAMES)
+        self.runs.append((ended - began) / (last - first))
+        self.errors = round(decoder.frame_error_rate() * self.frames)
+
+    def _at(self, frames: int) -> tuple[float, int]:
+        """The time and the count, just after the batch that makes it so many."""
+        while self._decoder.frame_count() < frames:
+            if self._decoder.fault_count():
+                raise RuntimeError(f"the flowgraph lost frames: {self._decoder.faults()}")
+            time.sleep(0.0005)
+        return time.perf_counter(), self._decoder.frame_count()

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from .. import nr
 from ..code import Bhattacharyya, FixedCode, PolarCode
 from ..decoder import Decoder
 from . import peers
+from .packet_table import PacketCase, packet_fields, packet_records
 from .race import Contender, Frames, Sliced, batches, race, singles
 
 
@@ -34,8 +36,11 @@ CASES = (
     Case("batch-4", "paper", 2.0, 4, target=500),
     Case("batch-8", "paper", 2.0, 8, target=340),
     Case("batch-32", "paper", 2.0, 32, target=200),
-    Case("single", "paper", 2.0, 4, how="single", target=70),
-    Case("flowgraph", "paper", 2.0, 4, how="flowgraph", target=250),
+    Case("single-1", "paper", 2.0, 1, how="single", target=300),
+    Case("single", "paper", 2.0, 4, how="single", target=160),
+    Case("single-8", "paper", 2.0, 8, how="single"),
+    Case("single-adaptive", "paper", 2.5, 32, how="single", adaptive=True, batch=8192, target=250),
+    Case("flowgraph", "paper", 2.0, 4, how="flowgraph", target=300),
     Case("adaptive", "paper", 2.5, 32, adaptive=True, batch=2048, target=600),
     Case("threads-1", "paper", 2.0, 4, batch=16384),
     Case("threads-2", "paper", 2.0, 4, batch=16384, threads=2),
@@ -73,9 +78,9 @@ def _ours(case: Case, frames: Frames, options: dict[str, Any]) -> Contender:
     if case.how == "encode":
         return Sliced(code.encode, frames.bits, code.encode(frames.bits), size)
     if case.how == "flowgraph":
-        from .flowgraph import Flowgraph
+        from .flowgraph import DISTINCT_FRAMES, Flowgraph
 
-        return Flowgraph(frames, options)
+        return Flowgraph(code, frames.soft[:DISTINCT_FRAMES], options)
     return singles(frames, size // 8, decoder) if case.how == "single" else batches(frames, size, decoder)
 
 
@@ -84,9 +89,12 @@ def has_gnuradio() -> bool:
 
 
 def measure(
-    cases: Sequence[Case], seconds: float, instruction_set: str | None = None, aff3ct: str | None = None
-) -> list[dict[str, Any]]:
-    """Races the cases against their peers, and returns a record for each."""
+    cases: Sequence[Case | PacketCase],
+    seconds: float,
+    instruction_set: str | None = None,
+    aff3ct: str | None = None,
+) -> dict[str, list[dict[str, Any]]]:
+    """Races the cases against their peers. Returns the records of the "cases", and of the "packets"."""
 
     @cache
     def frames_of(name: str, ebn0_db: float) -> Frames:
@@ -106,6 +114,8 @@ def measure(
 
         entries = []
         for case in cases:
+            if isinstance(case, PacketCase):
+                continue
             frames = frames_of(case.code, case.ebn0_db)
             options: dict[str, Any] = {
                 "list_size": case.list_size,
@@ -115,12 +125,18 @@ def measure(
             }
             field = {"sdpolar": _ours(case, frames, options)}
             if case.how != "encode" and has_gnuradio():
-                field["gr_fec"] = gr_fec(case.code, case.ebn0_db, 4 if case.adaptive else case.list_size)
+                peer_list = 4 if case.adaptive or case.how == "single" else case.list_size
+                field["gr_fec"] = gr_fec(case.code, case.ebn0_db, peer_list)
             if case.how != "encode" and case.code != "pbch" and aff3ct:
                 field["aff3ct"] = other(case.code, case.ebn0_db, case.list_size, case.adaptive)
             entries.append((case, Decoder(frames.code, **options), field))
-        race(dict.fromkeys(one for _, _, field in entries for one in field.values()), seconds)
-    return [_record(*entry) for entry in entries]
+        packet_cases = [case for case in cases if isinstance(case, PacketCase)]
+        fields = packet_fields(packet_cases, instruction_set)
+        race(dict.fromkeys(chain(*(field.values() for _, _, field in entries), *fields)), seconds)
+    return {
+        "cases": [_record(*entry) for entry in entries],
+        "packets": [*chain(*map(packet_records, packet_cases, fields))],
+    }
 
 
 def _record(case: Case, decoder: Decoder, field: dict[str, Contender]) -> dict[str, Any]:
@@ -128,6 +144,7 @@ def _record(case: Case, decoder: Decoder, field: dict[str, Contender]) -> dict[s
         return {
             "us_per_frame": one.seconds * 1e6,
             "median_us_per_frame": one.median_seconds * 1e6,
+            "worst_us_per_frame": max(one.runs) * 1e6,
             "frames": one.frames,
             "frame_errors": one.errors,
         }

@@ -9,12 +9,13 @@ from typing import Any
 
 from .._support.columns import aligned
 from .._support.version import RELEASE
-from ..bench.table import CASES, has_gnuradio, measure
+from ..bench.packet_table import PACKET_CASES
+from ..bench.table import CASES, Case, has_gnuradio, measure
 from ..decoder import instruction_sets
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    names = [case.name for case in CASES]
+    names = [case.name for case in CASES + PACKET_CASES]
     parser.add_argument("--case", action="append", choices=names, help="only this case; may be repeated")
     parser.add_argument("--seconds", type=float, default=20.0, help="how long to measure (default: 20)")
     parser.add_argument("--instruction-set", choices=instruction_sets(), help="default: the fastest")
@@ -27,13 +28,17 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"--seconds {args.seconds} is no length of time; use a number such as 20")
     if args.aff3ct and not shutil.which(args.aff3ct):
         raise ValueError(f"--aff3ct {args.aff3ct} is not a program; give the path of AFF3CT's binary")
-    cases = [case for case in CASES if not args.case or case.name in args.case]
+    cases = [case for case in CASES + PACKET_CASES if not args.case or case.name in args.case]
     if not has_gnuradio():
         print("GNU Radio is not installed: no gr-fec to compare with, and no flowgraph.", file=sys.stderr)
-        cases = [case for case in cases if case.how != "flowgraph"]
+        cases = [case for case in cases if isinstance(case, Case) and case.how != "flowgraph"]
     print(f"Measuring for about {args.seconds:g} s...", file=sys.stderr)
     records = measure(cases, args.seconds, args.instruction_set, args.aff3ct)
-    print(json.dumps({"version": RELEASE, "cases": records}, indent=2) if args.json else _table(records))
+    if args.json:
+        print(json.dumps({"version": RELEASE, **records}, indent=2))
+    else:
+        tables = {"cases": _table, "packets": _packet_table}
+        print("\n\n".join(table(records[name]) for name, table in tables.items() if records[name]))
     return 0
 
 
@@ -46,6 +51,20 @@ def _table(records: list[dict[str, Any]]) -> str:
     table = aligned([header, *(_row(record, peers) for record in records)], labels=True)
     names = ", ".join(sorted({record["instruction_set"] for record in records}))
     return f"{table}\nInstruction set: {names}. Mb/s counts payload bits."
+
+
+def _packet_table(records: list[dict[str, Any]]) -> str:
+    header = ["case", "measure", "us/packet", "FER", "baseline", "its us", "ratio", "aim"]
+    rows = [
+        [
+            *(it["case"], it["measure"], f"{it['us_per_packet']:.1f}", _error_rate(it), it["baseline"]),
+            *(f"{it['baseline_us']:.1f}", f"{it['ratio']:.2f}", f"<= {it['limit_ratio']}"),
+        ]
+        for it in records
+    ]
+    return (
+        f"{aligned([header, *rows], labels=True)}\nPacketCode(0.5), 16 to 250 bytes at random, L=8, 2.0 dB."
+    )
 
 
 def _row(record: dict[str, Any], peers: list[str]) -> list[str]:
