@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What the Python blocks share: the fault log, the two ends of a link, and a block's lifetime.
+#include "fec/releases.h"
 #include "glue.h"
 #include "outlet.h"
 #include "packet/receiver.h"
@@ -41,7 +42,7 @@ void bind_blocks(py::module_& module) {
     py::class_<fault_log, std::shared_ptr<fault_log>>(module, "FaultLog")
         .def(py::init([](logger_ptr log) {
             return std::make_shared<fault_log>(
-                [log](const std::string& message) { log->warn(message); });
+                [log](const std::string& message) { log_of(log).warn(message); });
         }))
         .def("note", &fault_log::note)
         .def("warn_once", &fault_log::warn_once)
