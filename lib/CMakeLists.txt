@@ -23,6 +23,7 @@ add_library(sdpolar_packet STATIC
     packet/fault_log.cc
     packet/frame_decoder.cc
     packet/framing.cc
+    packet/latency_model.cc
     packet/receiver.cc
     packet/transmitter.cc
 )

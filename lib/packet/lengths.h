@@ -25,15 +25,15 @@ struct length_rule {
 };
 
 /// Remembers what `find` gave for each length, since that call goes through Python.
-template <class Entry>
+template <class Entry, class Length = size_t>
 class length_cache {
 public:
-    using finder = std::function<Entry(size_t)>;
+    using finder = std::function<Entry(Length)>;
 
     explicit length_cache(finder find) : d_find(std::move(find)) {}
 
     /// The entry lasts until `trim`.
-    const Entry& operator[](size_t length) {
+    const Entry& operator[](Length length) {
         const auto known = d_entries.find(length);
         return known != d_entries.end() ? known->second
                                         : d_entries.emplace(length, d_find(length)).first->second;
@@ -47,7 +47,7 @@ public:
 
 private:
     const finder d_find;
-    std::unordered_map<size_t, Entry> d_entries;
+    std::unordered_map<Length, Entry> d_entries;
 };
 
 } // namespace gr::sdpolar

@@ -12,13 +12,15 @@ import pmt
 from .. import _glue
 from .._support.files import FilePath
 from ._parts.base import Block
-from ._parts.latency_model import CycleModel, Queue
-from ._parts.latency_report import FRAME_COLUMNS, QUEUE_COLUMNS, CsvLog, Summary
+from ._parts.latency_model import make_model
+from ._parts.latency_report import FRAME_COLUMNS, QUEUE_COLUMNS, CsvLog
 from ._parts.parameters import as_amount
-from ._parts.status import FRAME_STATUS, STATUS_ITEM, VERSION, well_formed
+from ._parts.status import STATUS_ITEM
 from ._parts.stream import CALLED_PRODUCE
 
 REPORT = pmt.intern("report")
+_ALL_COLUMNS = list(FRAME_COLUMNS | QUEUE_COLUMNS)
+_COUNTS = ("frames", "failures", "missed_deadlines")
 
 
 class latency_sidecar(Block):
@@ -47,16 +49,13 @@ class latency_sidecar(Block):
         report_interval: float = 0.0,
     ) -> None:
         super().__init__("sdpolar_latency_sidecar", [STATUS_ITEM], [np.float32])
-        self._model = CycleModel(
-            self._refuse, processing_units=processing_units, clock_mhz=clock_mhz, pcms=pcms
-        )
         bit_rate = 0 if bit_rate is None else as_amount(bit_rate, "bit_rate")
-        self._deadline = 0 if deadline_us is None else as_amount(deadline_us, "deadline_us")
-        if self._deadline and not bit_rate:
+        deadline_us = 0 if deadline_us is None else as_amount(deadline_us, "deadline_us")
+        if deadline_us and not bit_rate:
             raise ValueError("deadline_us belongs to the queue model, which needs bit_rate too")
-        self._queue = Queue(bit_rate) if bit_rate else None
+        chip = {"processing_units": processing_units, "clock_mhz": clock_mhz, "pcms": pcms}
+        self._model = make_model(self.fault_log, bit_rate, deadline_us, **chip)
         self._columns = FRAME_COLUMNS | (QUEUE_COLUMNS if bit_rate else {})
-        self._summary = Summary(list(self._columns))
         self._csv = None if csv_path is None or csv_path == "" else CsvLog(csv_path, self._columns)
         self._report_interval = as_amount(report_interval, "report_interval")
         self._last_report = -math.inf
@@ -66,12 +65,11 @@ class latency_sidecar(Block):
 
     def summary(self) -> dict[str, float]:
         """Counts, means and maxima over all frames so far. Any thread may call it."""
-        return self._summary.as_dict()
+        return {name: int(value) if name in _COUNTS else value for name, value in self._model.summary()}
 
     def start(self) -> bool:
         self._outlet = _glue.Outlet(self.gateway, 0) if self.detail().noutputs() else None
-        if self._queue:
-            self._queue.restart()
+        self._model.restart()
         self._inbox.start()
         return super().start()
 
@@ -88,61 +86,37 @@ class latency_sidecar(Block):
     def general_work(self, input_items: Sequence[np.ndarray], output_items: Sequence[np.ndarray]) -> int:
         if input_items and input_items[0].size and not self._waiting():
             with self.surviving():
-                self._process(input_items[0].reshape(-1))
+                self.take_records(input_items[0])
             self.consume(0, len(input_items[0]))
         if self._outlet:
             self._outlet.flush(len(output_items[0]))
         return CALLED_PRODUCE
 
-    def take_records(self, records: bytes) -> None:
-        """The extension calls this with all that has come to the port "status"."""
-        self._process(np.frombuffer(records, np.uint8))
-
-    def _waiting(self) -> bool:
-        return bool(self._outlet and self._outlet.waiting())
-
-    def _process(self, data: np.ndarray) -> None:
-        records = data.view(FRAME_STATUS)
-        known = well_formed(records)
-        if not known.all():
-            cause = f"the input is not a decoder's status, version {VERSION}; it is skipped"
-            self.note_fault("malformed", cause, int(np.count_nonzero(~known)))
-            records = records[known]
-        if not records.size:
+    def take_records(self, records: bytes | np.ndarray) -> None:
+        """The extension calls this too, with all that has come to the port "status"."""
+        rows = np.frombuffer(self._model.add(records)).reshape(-1, len(_ALL_COLUMNS))
+        table = rows[:, : len(self._columns)]
+        if not table.size:
             return
-        parts = self._model.breakdown(records)
-        cycles = parts.sum(axis=0)
-        service = cycles / self._model.clock_mhz
-        rows = [records["frame"], records["crc_ok"], records["passes"], cycles, *parts, service]
-        table = np.array(rows + self._queue_rows(records, service), float)
-        self._summary.add(table)
         if self._outlet:
-            self._outlet.push(cycles.astype(np.float32))
+            self._outlet.push(table[:, _ALL_COLUMNS.index("cycles")].astype(np.float32))
         if self._csv:
             with self._writing():
                 self._csv.add(table)
         if pmt.is_pair(self.message_subscribers(REPORT)):
             self._report(table)
 
-    def _queue_rows(self, records: np.ndarray, service: np.ndarray) -> list[np.ndarray]:
-        if not self._queue:
-            return []
-        waits, utilisation = self._queue.admit(records, service)
-        latency = waits + service
-        deadline = self._deadline or records["coded_length"] * self._queue.bit_time
-        return [waits, latency, utilisation, latency > deadline]
+    def _waiting(self) -> bool:
+        return bool(self._outlet and self._outlet.waiting())
 
     def _report(self, table: np.ndarray) -> None:
         now = time.monotonic()
         if now - self._last_report >= self._report_interval:
             self._last_report = now
-            rows = np.ascontiguousarray(table.T[-1:] if self._report_interval else table.T)
+            rows = np.ascontiguousarray(table[-1:] if self._report_interval else table)
             _glue.publish_rows(
                 self.gateway, REPORT, list(self._columns), "".join(self._columns.values()), rows
             )
-
-    def _refuse(self, reason: str) -> None:
-        self.warn_once(reason, f"no such chip can be built, so these frames get NaN: {reason}")
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

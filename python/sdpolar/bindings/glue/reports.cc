@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The sidecar's reports. The pmt module would build them an element at a time.
+// The sidecar's model, and its reports, which the pmt module would build an element at a time.
 #include "glue.h"
+#include "packet/latency_model.h"
 
+#include <pybind11/functional.h>
 #include <pybind11/stl.h>
 
 #include <cmath>
@@ -38,9 +40,24 @@ void publish_rows(block& block, const pmt::pmt_t& port, const std::vector<std::s
     }
 }
 
+/// The rows' bytes. A decoder that waits for the GIL does no work, so this leaves it free.
+py::bytes add_records(latency_model& model, py::handle records) {
+    const buffer<const uint8_t> bytes(records);
+    const auto rows = [&] {
+        const py::gil_scoped_release unlocked;
+        return model.add(bytes.span());
+    }();
+    return {reinterpret_cast<const char*>(rows.data()), rows.size() * sizeof(latency_row)};
+}
+
 } // namespace
 
 void bind_reports(py::module_& module) {
+    py::class_<latency_model>(module, "LatencyModel")
+        .def(py::init<std::shared_ptr<fault_log>, latency_model::finder, double, double, double>())
+        .def("add", &add_records)
+        .def("restart", &latency_model::restart)
+        .def("summary", &latency_model::summary);
     module.def("publish_rows", &publish_rows);
 }
 

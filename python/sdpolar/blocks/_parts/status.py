@@ -53,14 +53,6 @@ def blank_record(decoder: Decoder) -> np.ndarray:
     return record
 
 
-def well_formed(records: np.ndarray) -> np.ndarray:
-    """Which records a decoder could have made. Others may come from a file, or a wrong connection."""
-    n, decided = records["n"], records["decided_symbols"]
-    sized = (n >= 8) & (n & (n - 1) == 0) & (records["coded_length"] > 0) & (records["offset"] >= 0)
-    bits = decided * records["symbol_size"].astype(np.uint32)
-    return (records["version"] == VERSION) & sized & (bits > 0) & (bits <= n)
-
-
 @lru_cache(512)
 def _decided_symbols(code: BlockCode, symbol_size: int) -> int:
     """The symbols of a codeword that are not all frozen."""
