@@ -27,6 +27,24 @@ const uint8_t* deposit_table(uint8_t mask) {
     return tables[mask];
 }
 
+using eight_words = std::array<uint32_t, 8>;
+using four_words = uint32_t __attribute__((vector_size(16)));
+
+four_words load_four(const uint32_t* from) {
+    four_words four;
+    std::memcpy(&four, from, sizeof(four));
+    return four;
+}
+
+/// For each value of a byte, a word of ones for each bit that is set.
+alignas(32) constexpr auto bit_masks = [] {
+    std::array<eight_words, 256> table{};
+    for (unsigned bits = 0; bits < 256; bits++)
+        for (unsigned j = 0; j < 8; j++)
+            table[bits][j] = -(bits >> j & 1);
+    return table;
+}();
+
 /// Bits of the check word that follow each other into one packed byte.
 struct check_run {
     const uint8_t* deposit;
@@ -71,7 +89,9 @@ struct encoder::tables {
     struct byte_plan {
         payload_byte place;
         const uint8_t* deposit;
-        nibble_table check;
+        /// What each bit adds to the CRC. Tables of sums would fall out of the cache when packets
+        /// of many sizes take turns.
+        eight_words columns;
     };
 
     size_t k;
@@ -93,9 +113,10 @@ struct encoder::tables {
           information(information_words(it)), sent(it.sent.begin(), it.sent.end()),
           scrambling(it.scrambling) {
         const std::vector<uint32_t> columns = syndrome_columns(it);
-        for (const payload_byte& place : payload_bytes(it))
-            bytes.push_back(
-                {place, deposit_table(place.mask), nibble_sums(&columns[8 * place.index])});
+        for (const payload_byte& place : payload_bytes(it)) {
+            bytes.push_back({place, deposit_table(place.mask), {}});
+            std::copy_n(&columns[8 * place.index], 8, bytes.back().columns.begin());
+        }
         for (const parity_bit& bit : it.parity_bits)
             parity.emplace_back(bit.position, word_mask(bit.sources, n));
         std::ranges::sort(parity);
@@ -113,20 +134,22 @@ struct encoder::tables {
         auto* packed = reinterpret_cast<uint8_t*>(work.bits);
         const uint8_t* next = work.payload;
         uint64_t seen = 0;
-        uint32_t check = check_offset ^ mask;
+        four_words sums{check_offset ^ mask};
         for (const byte_plan& byte : bytes) {
             uint64_t eight;
             std::memcpy(&eight, next, 8);
             seen |= eight;
             next += byte.place.count;
             const unsigned bits = byte.deposit[gather_byte(eight)];
-            check ^= byte.check[0][bits & 15] ^ byte.check[1][bits >> 4];
+            for (unsigned j = 0; j < 8; j += 4)
+                sums ^= load_four(&byte.columns[j]) & load_four(&bit_masks[bits][j]);
             packed[byte.place.index] = bits;
         }
         if (seen & ~uint64_t(0x0101010101010101))
             throw std::invalid_argument("bits must be 0 or 1, one to a byte, but one is " +
                                         std::to_string(*std::max_element(payload, payload + k)) +
                                         "; unpack bytes first");
+        const uint32_t check = sums[0] ^ sums[1] ^ sums[2] ^ sums[3];
         for (const check_run& run : checks)
             packed[run.index] |= run.deposit[check >> run.first_bit & 255];
         for (const auto& [position, sources] : parity) {

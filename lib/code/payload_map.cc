@@ -37,15 +37,6 @@ std::vector<uint32_t> syndrome_columns(const code& description) {
     return columns;
 }
 
-nibble_table nibble_sums(const uint32_t* eight_columns) {
-    nibble_table sums{};
-    for (unsigned half = 0; half < 2; half++)
-        for (unsigned value = 1; value < 16; value++)
-            sums[half][value] =
-                sums[half][value & (value - 1)] ^ eight_columns[4 * half + std::countr_zero(value)];
-    return sums;
-}
-
 void check_batch(size_t frames, size_t payload_size, size_t payload_length, size_t sent_size,
                  size_t sent_length) {
     using std::to_string;

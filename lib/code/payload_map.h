@@ -25,10 +25,6 @@ std::vector<uint32_t> payload_order(const code& description);
 /// For each position, what a one there adds to the syndrome.
 std::vector<uint32_t> syndrome_columns(const code& description);
 
-/// What each value of a byte's low half, and of its high half, adds to the syndrome.
-using nibble_table = std::array<std::array<uint32_t, 16>, 2>;
-nibble_table nibble_sums(const uint32_t* eight_columns);
-
 /// Throws unless both arrays hold `frames` frames.
 void check_batch(size_t frames, size_t payload_size, size_t payload_length, size_t sent_size,
                  size_t sent_length);

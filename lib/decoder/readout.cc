@@ -36,12 +36,16 @@ std::array<uint32_t, 8> row_columns(const uint32_t* columns, bool systematic) {
     return of_row;
 }
 
-readout::check_table make_check_table(const nibble_table& sums) {
+readout::check_table make_check_table(const std::array<uint32_t, 8>& columns) {
     readout::check_table table;
-    for (unsigned byte = 0; byte < 4; byte++)
-        for (unsigned half = 0; half < 2; half++)
+    for (unsigned half = 0; half < 2; half++) {
+        uint32_t sums[16] = {};
+        for (unsigned value = 1; value < 16; value++)
+            sums[value] = sums[value & (value - 1)] ^ columns[4 * half + std::countr_zero(value)];
+        for (unsigned byte = 0; byte < 4; byte++)
             for (unsigned value = 0; value < 16; value++)
-                table.sums[byte][half][value] = sums[half][value] >> 8 * byte;
+                table.sums[byte][half][value] = sums[value] >> 8 * byte;
+    }
     return table;
 }
 
@@ -57,7 +61,7 @@ readout::readout(const code& description)
             check_rows.push_back(row);
             const auto of_row = row_columns(eight, systematic);
             check_bits.insert(check_bits.end(), of_row.begin(), of_row.end());
-            check_tables.push_back(make_check_table(nibble_sums(of_row.data())));
+            check_tables.push_back(make_check_table(of_row));
         }
     }
     uint32_t offset = 0;

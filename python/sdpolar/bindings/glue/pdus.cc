@@ -87,12 +87,19 @@ protected:
     }
 
     template <class T>
-    void publish(const pmt::pmt_t& port, const pmt::pmt_t& metadata, std::span<T> data) {
+    void add_output(const pmt::pmt_t& port, const pmt::pmt_t& metadata, std::span<T> data) {
         const auto* bytes = reinterpret_cast<const uint8_t*>(data.data());
-        d_block.message_port_pub(port,
-                                 pmt::cons(metadata, pmt::init_u8vector(data.size_bytes(), bytes)));
+        d_outputs.emplace_back(port,
+                               pmt::cons(metadata, pmt::init_u8vector(data.size_bytes(), bytes)));
     }
 
+    /// Sends a batch's PDUs together, or their reader would fall asleep and be woken for each.
+    void publish() {
+        for (const auto& [port, message] : std::exchange(d_outputs, {}))
+            d_block.message_port_pub(port, message);
+    }
+
+    std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>> d_outputs;
     const pmt::pmt_t d_out = pmt::intern("out");
 };
 
@@ -113,8 +120,9 @@ private:
                 const size_t length = d_transmitter->coded_length(it.items);
                 d_coded.resize(std::max(d_coded.size(), length));
                 d_transmitter->encode(items_of<uint8_t>(data), d_coded.data());
-                publish(d_out, metadata, std::span(d_coded.data(), length));
+                add_output(d_out, metadata, std::span(d_coded.data(), length));
             });
+        publish();
     }
 
     const std::shared_ptr<transmitter> d_transmitter;
@@ -152,11 +160,12 @@ private:
                 if (packet.records.empty())
                     return;
                 if (watched)
-                    publish(d_status, pmt::PMT_NIL, packet.records);
-                publish(packet.passed ? d_out : d_fail,
-                        pmt::dict_add(metadata[i], d_crc_ok, pmt::from_bool(packet.passed)),
-                        packet.payload);
+                    add_output(d_status, pmt::PMT_NIL, packet.records);
+                add_output(packet.passed ? d_out : d_fail,
+                           pmt::dict_add(metadata[i], d_crc_ok, pmt::from_bool(packet.passed)),
+                           packet.payload);
             });
+        publish();
     }
 
     const std::shared_ptr<receiver> d_receiver;
