@@ -10,7 +10,7 @@ namespace gr::sdpolar::bindings {
 
 /// A contiguous Python array, seen as a span of T for as long as this object lives.
 ///
-/// The buffer protocol ties the extension to no NumPy version, where pybind11::array would.
+/// The buffer protocol suits every NumPy version, which pybind11::array_t does not.
 template <class T>
 class buffer {
 public:

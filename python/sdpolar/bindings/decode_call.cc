@@ -4,8 +4,9 @@
 #include "buffer.h"
 #include "packet/frame_decoder.h"
 
+#include <pybind11/numpy.h>
+
 #include <algorithm>
-#include <cstring>
 
 namespace py = pybind11;
 
@@ -18,47 +19,39 @@ py::object owned(PyObject* result) {
     return py::reinterpret_steal<py::object>(result);
 }
 
-/// The memory of a contiguous float32 array of frames, if the object is one.
-struct soft_frames : Py_buffer {
-    soft_frames(PyObject* array, size_t length) {
-        held = PyObject_GetBuffer(array, this, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT) == 0;
-        if (!held)
-            PyErr_Clear();
-        fits = held && ndim > 0 && size_t(shape[ndim - 1]) == length && !std::strcmp(format, "f") &&
-               reinterpret_cast<uintptr_t>(buf) % alignof(float) == 0;
-    }
-    ~soft_frames() {
-        if (held)
-            PyBuffer_Release(this);
-    }
-    bool held, fits;
-};
-
 struct decode_call {
     std::shared_ptr<frame_decoder> how;
-    py::object result_type, status_type;
+    py::object result_type;
+    py::dtype status_type;
     std::string hard_bits;
 
     py::object ndarray = py::module_::import("numpy").attr("ndarray");
-    py::object empty = py::module_::import("numpy").attr("empty");
-    py::object byte_type = py::module_::import("numpy").attr("dtype")("u1");
+    py::dtype byte_type = py::dtype::of<uint8_t>(), float_type = py::dtype::of<float>();
     py::object bits_name = owned(PyUnicode_InternFromString("bits"));
     py::object status_name = owned(PyUnicode_InternFromString("status"));
-    py::object k = py::int_(how->frame->k), segments = py::int_(how->frame->segments);
 
-    /// An array with the batch's shape, and then one more axis.
-    py::object array_for(const soft_frames& soft, const py::object& last,
-                         const py::object& type) const {
-        py::object shape = last;
-        if (soft.ndim > 1) {
-            py::tuple axes(soft.ndim);
-            for (int i = 0; i + 1 < soft.ndim; i++)
-                axes[i] = soft.shape[i];
-            axes[soft.ndim - 1] = last;
-            shape = axes;
-        }
-        PyObject* const arguments[] = {shape.ptr(), type.ptr()};
-        return owned(PyObject_Vectorcall(empty.ptr(), arguments, 2, nullptr));
+    /// Whether the object is a contiguous float32 array of frames.
+    bool fits(py::handle object) const {
+        if (!py::type::handle_of(object).is(ndarray))
+            return false;
+        const auto soft = py::reinterpret_borrow<py::array>(object);
+        return (soft.dtype().is(float_type) || soft.dtype().equal(float_type)) &&
+               soft.flags() & py::array::c_style && soft.ndim() > 0 &&
+               size_t(soft.shape(soft.ndim() - 1)) == how->frame->coded_length &&
+               reinterpret_cast<uintptr_t>(soft.data()) % alignof(float) == 0;
+    }
+
+    /// An array with the batch's shape, and then `last` items.
+    ///
+    /// It is given its strides: to find them, pybind11 before 2.12 would misread NumPy 2's types.
+    static py::array array_for(const py::array& soft, size_t last, const py::dtype& type,
+                               py::ssize_t item_size) {
+        std::vector<py::ssize_t> shape(soft.shape(), soft.shape() + soft.ndim());
+        std::vector<py::ssize_t> strides(shape.size(), item_size);
+        shape.back() = last;
+        for (size_t i = shape.size() - 1; i > 0; i--)
+            strides[i - 1] = strides[i] * shape[i];
+        return py::array(type, std::move(shape), std::move(strides));
     }
 
     /// Takes (soft), (soft, mask, syndromes), or with either sign (soft, inverted, extra_passes).
@@ -66,26 +59,26 @@ struct decode_call {
     py::object operator()(std::span<PyObject* const> arguments) const {
         if (arguments.size() != 3 && (arguments.size() != 1 || how->either_sign))
             throw py::value_error("expected the soft values and two more arguments");
-        if (Py_TYPE(arguments[0]) != reinterpret_cast<PyTypeObject*>(ndarray.ptr()))
-            return py::none();
-        const framing& frame = *how->frame;
-        const soft_frames soft(arguments[0], frame.coded_length);
-        if (!soft.fits)
+        if (!fits(arguments[0]))
             return py::none();
 
-        const py::object bits = array_for(soft, k, byte_type);
-        const py::object status = array_for(soft, segments, status_type);
-        const buffer<uint8_t> payload(bits);
-        const buffer<frame_status> records(status);
-        frame_run run{how.get(), static_cast<const float*>(soft.buf),
-                      payload.span().size() / frame.k, payload.span().data(),
-                      records.span().data()};
+        const framing& frame = *how->frame;
+        const auto soft = py::reinterpret_borrow<py::array>(arguments[0]);
+        // The first frame comes from memory while NumPy makes the arrays.
+        const auto* const values = static_cast<const float*>(soft.data());
+        for (size_t i = 0, end = std::min<size_t>(soft.size(), 1024); i < end; i += 16)
+            __builtin_prefetch(values + i);
+        py::array bits = array_for(soft, frame.k, byte_type, 1);
+        py::array status = array_for(soft, frame.segments, status_type, sizeof(frame_status));
+        const std::span records(static_cast<frame_status*>(status.mutable_data()), status.size());
+        frame_run run{how.get(), values, records.size() / frame.segments,
+                      static_cast<uint8_t*>(bits.mutable_data()), records.data()};
         acceptance accept;
         std::optional<buffer<const uint32_t>> syndromes;
         std::optional<buffer<uint8_t>> inverted, extra;
         if (how->either_sign) {
-            run.inverted = inverted.emplace(arguments[1]).span(records.span().size()).data();
-            run.extra_passes = extra.emplace(arguments[2]).span(records.span().size()).data();
+            run.inverted = inverted.emplace(arguments[1]).span(records.size()).data();
+            run.extra_passes = extra.emplace(arguments[2]).span(records.size()).data();
         } else if (arguments.size() == 3) {
             accept.mask = py::cast<uint32_t>(arguments[1]);
             accept.syndromes = syndromes.emplace(arguments[2]).span();
@@ -94,7 +87,7 @@ struct decode_call {
             const py::gil_scoped_release unlocked;
             run_decoder().decode({&run, 1}, accept);
         }
-        if (std::ranges::any_of(records.span(), &frame_status::hard_input) &&
+        if (std::ranges::any_of(records, &frame_status::hard_input) &&
             PyErr_WarnEx(PyExc_UserWarning, hard_bits.c_str(), 2) != 0)
             throw py::error_already_set();
 
@@ -131,6 +124,8 @@ py::object make_decode_call(std::shared_ptr<frame_decoder> how, py::object resul
         METH_FASTCALL, nullptr};
     if (!PyType_Check(result_type.ptr()))
         throw py::type_error("expected the class of the results");
+    if (status_type.attr("itemsize").cast<size_t>() != sizeof(frame_status))
+        throw py::type_error("expected the type of a codeword's status");
     const py::capsule state(new decode_call{how, result_type, status_type, hard_bits},
                             [](void* call) { delete static_cast<decode_call*>(call); });
     return owned(PyCFunction_New(&definition, state.ptr()));
