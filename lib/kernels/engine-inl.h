@@ -170,10 +170,12 @@ constexpr engine engine_for() {
             &tree_walk<K>::decode};
 }
 
+/// With L=1 or 2, a narrow engine would gain too little on the lone one to repay its time to build.
 template <class T, size_t Bytes>
 constexpr std::array<engine, 6> engines_for() {
-    return {engine_for<T, 1, Bytes>(), engine_for<T, 2, Bytes>(),  engine_for<T, 4, Bytes>(),
-            engine_for<T, 8, Bytes>(), engine_for<T, 16, Bytes>(), engine_for<T, 32, Bytes>()};
+    return {engine_for<T, 1, vector_bytes>(), engine_for<T, 2, vector_bytes>(),
+            engine_for<T, 4, Bytes>(),        engine_for<T, 8, Bytes>(),
+            engine_for<T, 16, Bytes>(),       engine_for<T, 32, Bytes>()};
 }
 
 engine lone_engine(unsigned list_size); // in lone.cc

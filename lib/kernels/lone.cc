@@ -39,8 +39,12 @@ constexpr engine lone_engine_for() {
 
 // A longer list leaves too few lanes for positions.
 engine lone_engine(unsigned list_size) {
+#if HWY_TARGET == HWY_SSE4 // few CPUs would repay the time to build more
+    constexpr engine engines[6] = {lone_engine_for<1, 5>()};
+#else
     constexpr engine engines[6] = {lone_engine_for<1, 5>(), lone_engine_for<2, 2>(),
                                    lone_engine_for<4, 2>(), lone_engine_for<8, 1>()};
+#endif
     return engines[std::countr_zero(list_size)];
 }
 

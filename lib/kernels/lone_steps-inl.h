@@ -234,8 +234,8 @@ private:
     const uint8_t* d_channel;
     V* d_levels;
     uint8_t* d_next; ///< the partial sums of the first position that is not yet decided
-    V d_last =
-        K::zero(); ///< what the last step made, if it fits a vector: messages, or partial sums
+    /// What the last step made, if it fits a vector: messages, or partial sums.
+    V d_last = K::zero();
 };
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

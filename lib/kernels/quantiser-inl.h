@@ -144,8 +144,8 @@ private:
         const auto factor = hn::Set(df, scale), limit = hn::Set(df, certain_value);
         const float* signs = d_signs;
         const auto one = [&](size_t i, auto v) {
-            if constexpr (std::is_same_v<T,
-                                         float>) // -0.0 becomes 0.0, or its sign would decide ties
+            // -0.0 becomes 0.0, or its sign would decide ties.
+            if constexpr (std::is_same_v<T, float>)
                 v = hn::Add(v, hn::Zero(df));
             v = hn::Mul(v, signs ? hn::Mul(factor, hn::LoadU(df, signs + i)) : factor);
             if constexpr (Saturate)
