@@ -14,6 +14,8 @@ from ..code.arrays import Soft
 from .race import Contender
 
 RUN_SECONDS = 0.4
+#: A timed window has twice the frames that the buffers can hold, so every block works in it.
+WINDOW_FRAMES = 16384
 #: The source of a fixed code repeats this many frames.
 DISTINCT_FRAMES = 2048
 KEY = pmt.intern("packet_len")
@@ -29,10 +31,20 @@ def tagged_source(packets: Sequence[Soft] | Soft) -> Any:
     return blocks.vector_source_f(np.concatenate(packets).tolist(), True, 1, tags)
 
 
+class _StampedDecoder(decoder_fb):
+    """Notes the time and the frame count at the start of each call."""
+
+    stamps: list[tuple[float, int]]
+
+    def general_work(self, input_items: Sequence[np.ndarray], output_items: Sequence[np.ndarray]) -> int:
+        self.stamps.append((time.perf_counter(), self.frame_count()))
+        return super().general_work(input_items, output_items)
+
+
 class Flowgraph(Contender):
     """A tagged source, a copy block, the decoder, a null sink, and the sidecar with its queue.
 
-    Each start of the flowgraph is one run, on the wall clock, from the end of its first lap of the packets.
+    Each window of frames counts as a run, on the wall clock.
     """
 
     rounds_apart = 4
@@ -40,7 +52,7 @@ class Flowgraph(Contender):
     def __init__(self, code: Any, packets: Sequence[Soft] | Soft, options: dict[str, Any]) -> None:
         super().__init__()
         self._source, self.frames = tagged_source(packets), len(packets)
-        self._decoder, self._sidecar = decoder_fb(code, **options), latency_sidecar(bit_rate=1e6)
+        self._decoder, self._sidecar = _StampedDecoder(code, **options), latency_sidecar(bit_rate=1e6)
 
     def run(self) -> None:
         graph, decoder = gr.top_block(), self._decoder
@@ -48,21 +60,20 @@ class Flowgraph(Contender):
         self._source.rewind()
         graph.connect(self._source, blocks.copy(gr.sizeof_float), decoder, blocks.null_sink(1))
         graph.connect((decoder, 1), self._sidecar)
+        decoder.stamps, enough = [], decoder.frame_count() + 2 * WINDOW_FRAMES
         graph.start()
         try:
-            began, first = self._at(decoder.frame_count() + self.frames)
             time.sleep(RUN_SECONDS)
-            ended, last = self._at(max(decoder.frame_count() + 1, first + self.frames))
+            while decoder.frame_count() < enough and not decoder.fault_count():
+                time.sleep(0.05)
         finally:
             graph.stop()
             graph.wait()
-        self.runs.append((ended - began) / (last - first))
+        if decoder.fault_count():
+            raise RuntimeError(f"the flowgraph lost frames: {decoder.faults()}")
+        times, counts = np.array(decoder.stamps).T
+        ends = np.searchsorted(counts, counts + WINDOW_FRAMES)
+        starts = np.flatnonzero(ends < len(counts))
+        ends = ends[starts]
+        self.runs += ((times[ends] - times[starts]) / (counts[ends] - counts[starts])).tolist()
         self.errors = round(decoder.frame_error_rate() * self.frames)
-
-    def _at(self, frames: int) -> tuple[float, int]:
-        """The time and the count, just after the batch that makes it so many."""
-        while self._decoder.frame_count() < frames:
-            if self._decoder.fault_count():
-                raise RuntimeError(f"the flowgraph lost frames: {self._decoder.faults()}")
-            time.sleep(0.0005)
-        return time.perf_counter(), self._decoder.frame_count()
