@@ -99,8 +99,6 @@ class Delay(Contender):
         output: the item type of a stream block's output, or `None` for a block that takes PDUs.
     """
 
-    rounds_apart = 4
-
     def __init__(self, block: Any, packets: Arrays, output: Any) -> None:
         super().__init__()
         self._block, self._packets, self._output = block, packets, output

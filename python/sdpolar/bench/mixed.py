@@ -65,8 +65,6 @@ class Grouped(Contender):
 class FullQueue(Contender):
     """The process's CPU time for a PDU, when all wait at `block` before it starts. A block stores them."""
 
-    rounds_apart = 2
-
     def __init__(self, block: Any, pdus: Sequence[Any], laps: int, ports: Sequence[str]) -> None:
         """`ports` are the block's input, and then its outputs: first that of the good packets."""
         super().__init__()

@@ -132,7 +132,10 @@ def measure(
             entries.append((case, Decoder(frames.code, **options), field))
         packet_cases = [case for case in cases if isinstance(case, PacketCase)]
         fields = packet_fields(packet_cases, instruction_set)
-        race(dict.fromkeys(chain(*(field.values() for _, _, field in entries), *fields)), seconds)
+        # The blocks' runs are long, and in one race would leave the others few turns.
+        races = [each for each in ([field.values() for _, _, field in entries], fields) if each]
+        for each in races:
+            race(dict.fromkeys(chain(*each)), seconds / len(races))
     return {
         "cases": [_record(*entry) for entry in entries],
         "packets": [*chain(*map(packet_records, packet_cases, fields))],
@@ -144,7 +147,6 @@ def _record(case: Case, decoder: Decoder, field: dict[str, Contender]) -> dict[s
         return {
             "us_per_frame": one.seconds * 1e6,
             "median_us_per_frame": one.median_seconds * 1e6,
-            "worst_us_per_frame": max(one.runs) * 1e6,
             "frames": one.frames,
             "frame_errors": one.errors,
         }
