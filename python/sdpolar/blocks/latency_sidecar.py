@@ -78,7 +78,7 @@ class latency_sidecar(Block):
         if self._csv:
             with self._writing():
                 self._csv.begin()
-        return True
+        return super().stop()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if self._waiting() else 1] * ninputs

@@ -29,6 +29,16 @@ void end_flowgraph(basic_block& graph) {
     top.wait();
 }
 
+/// Keeps Python's state for the calling thread from one call of its block to the next. Making it
+/// anew maps and unmaps memory, which costs more than the rest of a call.
+void keep_thread_state(bool keep) {
+    thread_local std::optional<PyGILState_STATE> kept;
+    if (keep && !kept && PyGILState_Check())
+        kept = PyGILState_Ensure();
+    else if (!keep && kept)
+        PyGILState_Release(*std::exchange(kept, {}));
+}
+
 frame_code make_frame_code(std::shared_ptr<frame_decoder> how, py::handle blank) {
     return {how, buffer<const frame_record>(blank).span(1)[0], how->segment->list_sizes(), ""};
 }
@@ -38,6 +48,7 @@ frame_code make_frame_code(std::shared_ptr<frame_decoder> how, py::handle blank)
 void bind_blocks(py::module_& module) {
     module.def("in_flowgraph", &in_flowgraph);
     module.def("end_flowgraph", &end_flowgraph);
+    module.def("keep_thread_state", &keep_thread_state);
 
     py::class_<fault_log, std::shared_ptr<fault_log>>(module, "FaultLog")
         .def(py::init([](logger_ptr log) {

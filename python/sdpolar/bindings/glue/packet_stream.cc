@@ -56,7 +56,7 @@ int packet_stream::needs(bool caller_holds_items) const {
     return input->done() && input->items_available() == 0 ? 0 : 1;
 }
 
-size_t packet_stream::work(pybind11::handle items, size_t noutput_items) {
+void packet_stream::work(pybind11::handle items, size_t noutput_items) {
     const bool bytes = d_format.item_size == 1;
     const size_t available = pybind11::len(items);
     // The array is a view of the scheduler's buffer, which outlasts it.
@@ -77,7 +77,7 @@ size_t packet_stream::work(pybind11::handle items, size_t noutput_items) {
         forget_tags(d_block.nitems_read(0) + used - d_reader->unfinished().length);
     }
     flush(noutput_items);
-    return used;
+    d_block.consume(0, used);
 }
 
 /// With several outputs, what the scheduler offers is bounded by the smallest buffer.

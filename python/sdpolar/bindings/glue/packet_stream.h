@@ -31,9 +31,8 @@ public:
     /// The input items that the next call needs: none if there is work to do without any.
     int needs(bool caller_holds_items) const;
 
-    /// One call of the block. Returns the items to consume, which the caller must not do sooner:
-    /// the block upstream overwrites what is consumed.
-    size_t work(pybind11::handle items, size_t noutput_items);
+    /// One call of the block. It consumes and produces by itself.
+    void work(pybind11::handle items, size_t noutput_items);
 
     // A caller that finds the packets itself makes a call from these steps.
     bool waiting() const;

@@ -37,6 +37,11 @@ class Block(gr.basic_block):
 
     def start(self) -> bool:
         end_flowgraphs_in_time()
+        _glue.keep_thread_state(True)
+        return True
+
+    def stop(self) -> bool:
+        _glue.keep_thread_state(False)
         return True
 
     def fault_count(self) -> int:

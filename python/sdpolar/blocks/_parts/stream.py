@@ -43,7 +43,7 @@ class StreamBlock(Block):
         # The scheduler records each buffer's size as its maximum, and next time ignores the minimum.
         for port, items in enumerate(self._max_buffers):
             self.gateway.set_max_output_buffer(port, items)
-        return True
+        return super().stop()
 
     def held_items(self) -> int:
         """The input items of an unfinished frame that `_stream` does not know of."""
@@ -53,5 +53,5 @@ class StreamBlock(Block):
         return [self._stream.needs(self.held_items() > 0)]
 
     def general_work(self, input_items: Sequence[np.ndarray], output_items: Sequence[np.ndarray]) -> int:
-        self.consume(0, self._stream.work(input_items[0], len(output_items[0])))
+        self._stream.work(input_items[0], len(output_items[0]))
         return CALLED_PRODUCE
