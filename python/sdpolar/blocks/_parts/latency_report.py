@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._support.files import FilePath, atomic_write, check_writable
 
-#: Report keys and CSV columns, as in `gr::sdpolar::latency_row`, each with its kind: boolean, integer or float.
+#: Report keys and CSV columns, as in `gr::sdpolar::latency_row`. Each is boolean, integer or float.
 FRAME_COLUMNS = {
     "frame": "i",
     "crc_ok": "b",
