@@ -254,3 +254,17 @@ def test_hard_bits_are_named(capfd):
 def test_a_bad_parameter_fails_in_the_constructor(block, arguments, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         getattr(sdpolar, block)(**{"code": SHORT, **arguments})
+
+
+@pytest.mark.parametrize(
+    ("sender", "receiver", "cure"),
+    [
+        (fg.PAPER, sdpolar.PolarCode(1024, 480), "use construction=sdpolar.Bhattacharyya(z0=0.3)"),
+        (sdpolar.PolarCode(1024, 480), fg.PAPER, "use construction=None"),
+    ],
+)
+def test_when_every_frame_fails_the_log_names_the_other_default_code(sender, receiver, cure, capfd):
+    soft = fg.soft_of(sender, fg.random_bits(30, 480))
+    assert fg.run(sdpolar.decoder_fb(receiver), soft, fg.length_tags([1024] * 30)).items.size == 0
+    log = "".join(capfd.readouterr())
+    assert "If the sender has the default (1024, 480) code of" in log and cure in log

@@ -10,6 +10,7 @@ from ...code.scalars import as_flag
 from ...decoder import Decoder
 from ...packet import PacketCode
 from ...polarity import signed_frames
+from ...two_defaults import other_default
 from .base import Block
 from .parameters import MAX_PACKET_BITS, Code
 from .status import blank_record
@@ -32,7 +33,7 @@ class Receiver:
         else:
             self.unit, most = 8, code.max_coded_length
         rule = _glue.LengthRule(self.unit, most, SURPLUS)
-        self.native = _glue.Receiver(log, rule, isinstance(code, FixedCode), packed, repr(code))
+        self.native = _glue.Receiver(log, rule, isinstance(code, FixedCode), packed, _name_in_hint(code))
         self._configure(options)
 
     @property
@@ -52,6 +53,12 @@ class Receiver:
         else:
             self.native.configure(partial(_packet_code, code, self.either_sign, options), decoder.list_size)
         self.current, self._options = (decoder, frames), options
+
+
+def _name_in_hint(code: Code) -> str:
+    """What the log asks the user to check the sender's code against, when nearly every frame fails."""
+    other = other_default(code) if isinstance(code, FixedCode) else None
+    return f"{code!r}. If {other.cause}, use {other.argument}" if other else repr(code)
 
 
 def _frame_code(decoder: Decoder, either_sign: bool) -> _glue.FrameCode:
