@@ -4,10 +4,12 @@
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from gnuradio.sdpolar import Decoder, nr
+from gnuradio.sdpolar.code import BlockCode
 
 BATCH = 10_000
 rng = np.random.default_rng(1)
@@ -58,15 +60,16 @@ def false_alarms() -> None:
 def other_rntis() -> None:
     """How often a message for 0x4601 is missed, taken for one to 0xC601, or given a wrong RNTI."""
     code, neighbour, frames = nr.Pdcch(39, 216, 0x4601), nr.Pdcch(39, 216, 0xC601), 50_000
+    unchecked = [Decoder(BlockCode(replace(it.layout, address_bits=0)), 8) for it in (code, neighbour)]
     for esn0_db in (-1, 2):
         counts: Counter[str] = Counter()
         for _, soft in received(code, esn0_db, frames):
             blind = code.decode(soft, rntis="any")
             events = {
-                "missed by Decoder": ~Decoder(code, 8).decode(soft).crc_ok,
-                "missed by decode": ~code.decode(soft).crc_ok,
-                "Decoder takes it for 0xC601": Decoder(neighbour, 8).decode(soft).crc_ok,
-                "decode takes it for 0xC601": neighbour.decode(soft).crc_ok,
+                "missed": ~code.decode(soft).crc_ok,
+                "missed without the check": ~unchecked[0].decode(soft).crc_ok,
+                "accepted for 0xC601": neighbour.decode(soft).crc_ok,
+                "accepted without the check": unchecked[1].decode(soft).crc_ok,
                 "wrong RNTI recovered": blind.crc_ok & (blind.rnti != code.rnti),
             }
             counts.update({name: np.count_nonzero(happened) for name, happened in events.items()})

@@ -112,7 +112,7 @@ documentation: |-
     Adaptive: tries shorter lists first, and stops at one that passes the CRC.
     Max Backlog: beyond this many waiting PDUs the oldest are dropped. 0 drops nothing.
 
-    A Tagged Stream to PDU before this block stops at a packet of over 16,383 soft values, unless the block before that has a larger Minoutbuf.
+    A Tagged Stream to PDU before this block stops at a packet of over 16,383 soft values, about 1000 bytes at rate 1/2. Raise Minoutbuf on the block before that. Chunks to Symbols ignores Minoutbuf, so put a Multiply Const of 1 after it, and raise it there. See "Large packets stop the flowgraph" in docs/troubleshooting.md.
     Connect status to the message input of an SD Polar Latency Sidecar.
     A Function Probe can read frame_count, failure_count, frame_error_rate, fault_count, backlog and dropped_count.
 
