@@ -88,9 +88,9 @@ def send(
     return Delivery(
         data=received[: len(data)],
         frames=count,
-        lost=np.count_nonzero(~passed),
-        corrected=np.count_nonzero(passed & right & (flips > 0)),
-        undetected=np.count_nonzero(passed & ~right),
+        lost=int(np.count_nonzero(~passed)),
+        corrected=int(np.count_nonzero(passed & right & (flips > 0))),
+        undetected=int(np.count_nonzero(passed & ~right)),
         flipped_bits=int(flips.sum(dtype=float)),
         seconds=seconds,
         latency=sidecar.summary(),

@@ -94,7 +94,7 @@ class Diagnosis:
             follower = Follower(decoder, decode, bool(signs))
             passed = np.concatenate([passed for _, passed in follower.batches([soft])])
             if follower.finder.moves:
-                found.append(Finding([*finding.mixups, *signs, SLIPS], np.count_nonzero(passed), len(passed)))
+                found.append(Finding([*finding.mixups, *signs, SLIPS], int(passed.sum()), len(passed)))
         return max(found, key=lambda each: each.passed) if found else None
 
     def _aligned(self) -> list[Finding]:
@@ -186,7 +186,7 @@ class Diagnosis:
         if chance >= _DOUBT:
             return []
         self._found_with[tuple(mixups)] = soft, decoder
-        return [Finding(mixups, np.count_nonzero(result.crc_ok), tried)]
+        return [Finding(mixups, int(result.crc_ok.sum()), tried)]
 
     def _soft(self, reading: Reading) -> Soft:
         items = self._sample
