@@ -29,7 +29,7 @@ nothing_left_in() {
     [ -z "$left" ] || fail "still there after removal: $left"
 }
 
-# Every route compiles the same sources, from two folders below their root, so all but the first are quick.
+# Routes that compile the same sources, from two folders below their root, reuse each other's objects.
 share_objects() {
     export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$work CCACHE_NOHASHDIR=1
 }
