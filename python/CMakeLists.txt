@@ -13,6 +13,7 @@ list(REMOVE_ITEM entries bindings __pycache__)
 foreach(entry ${entries})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/sdpolar/${entry} ${package_dir}/${entry} SYMBOLIC)
 endforeach()
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/rtl ${package_dir}/_rtl SYMBOLIC)
 
 function(make_command file interpreter packages)
     configure_file(${PROJECT_SOURCE_DIR}/apps/sdpolar ${file} @ONLY)
@@ -62,6 +63,7 @@ print(next((path for path in paths if path.startswith('lib')), usual), end='')
 endif()
 install(TARGETS ${extensions} LIBRARY DESTINATION ${site}/gnuradio/sdpolar)
 install(DIRECTORY sdpolar DESTINATION ${site}/gnuradio PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/rtl/ DESTINATION ${site}/gnuradio/sdpolar/_rtl)
 
 if(NOT SKBUILD) # a wheel's command is an entry point
     get_filename_component(site ${site} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})

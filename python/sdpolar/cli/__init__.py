@@ -24,6 +24,8 @@ COMMANDS = {
     "construct": "design a code and write its file",
     "latency": "cycles, memory and components of the paper's hardware decoder",
     "trace": "draw one frame's schedule on the hardware decoder",
+    "rtl": "write the hardware decoder as SystemVerilog, with a test bench",
+    "synthesise": "area and critical path of the hardware decoder, by Yosys and OpenSTA",
     "bench": "measure this machine's decoding speed",
     "doctor": "check the installation",
 }

@@ -14,7 +14,7 @@ from .._support.files import atomic_write
 from ..hardware import Hardware
 from ..hardware.explore import leanest, speed_up
 from ..hardware.published import published_area
-from .chip_options import add_chip_arguments, chips_from
+from .chip_options import add_chip_arguments, chips_from, refuse_flags_beside_paper
 from .latency_tables import paper_tables, sweep_table
 from .paths import OutputOrDash, Picture
 
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if args.paper:
-        _refuse_other_flags(args)
+        refuse_flags_beside_paper(args, add_arguments)
         print(paper_tables())
         return 0
     if args.deadline is None:
@@ -74,15 +74,6 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _refuse_other_flags(args: argparse.Namespace) -> None:
-    parser = argparse.ArgumentParser()
-    add_arguments(parser)
-    defaults = vars(parser.parse_args(["--paper"]))
-    if given := [name for name, value in defaults.items() if getattr(args, name) != value]:
-        flags = ", ".join("--" + name.replace("_", "-") for name in given)
-        raise ValueError(f"--paper prints the paper's own designs; leave out {flags}")
-
-
 def _record(chip: Hardware) -> dict[str, Any]:
     """The CSV's columns. New ones go at the end."""
     return {
@@ -106,6 +97,7 @@ def _record(chip: Hardware) -> dict[str, Any]:
         "memory_bits": chip.memory_bits,
         **dataclasses.asdict(chip.components),
         "paper_area_mm2": published_area(chip),
+        "messages": chip.messages,
     }
 
 
@@ -127,7 +119,8 @@ def _report(chip: Hardware) -> str:
     lines = {
         "code": f"({code.coded_length}, {code.k}), {segments}N={chip.design.n} "
         f"with {chip.frozen_symbols} of {chip.symbols} symbols frozen",
-        "design": f"{_sizes(chip)}, {'PCMS' if chip.pcms else 'no PCMS'}, {chip.schedule} schedule",
+        "design": f"{_sizes(chip)}, {'PCMS' if chip.pcms else 'no PCMS'}, {chip.schedule} schedule"
+        + ", LLR messages" * chip.design.llr,
         "latency": f"{chip.cycles} cycles, {chip.microseconds:.2f} µs at {chip.clock_mhz:g} MHz",
         "  B-TRANS": f"{spent.b_trans}",
         "  S-COMBS": f"{spent.s_combs} ({chip.s_combs_per_symbol} for each of {decided} symbols)",
@@ -137,7 +130,8 @@ def _report(chip: Hardware) -> str:
         "memory": f"{chip.memory_bits} bits of messages, from {chip.channel_bits}-bit channel values",
         "registers": f"{parts.register_bits} bits in pipelines, {parts.path_bits} in lists and partial sums",
         "adders": f"{parts.adders}{extra}",
-        "comparators": f"{parts.comparators}, in the processing units and {parts.sorters} bitonic sorters",
+        "comparators": f"{parts.comparators}, in the processing units and {parts.sorters} "
+        f"{'rank' if chip.design.llr else 'bitonic'} sorters",
     }
     if area := published_area(chip):
         lines["area"] = f"{area} mm² at 90 nm (the paper's synthesis result, not computed)"

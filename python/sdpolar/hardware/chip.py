@@ -2,9 +2,11 @@
 """A chip for a code."""
 
 import dataclasses
+from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._support.files import FilePath
 from .._support.settled import Settled
 from ..code.arrays import Soft, as_soft
 from ..code.fixed import FixedCode, count_frozen_symbols
@@ -12,6 +14,9 @@ from ..code.scalars import as_real
 from . import quantiser, timing
 from .components import Components, count_components
 from .design import Design
+from .rtl import verilated
+from .rtl.folder import write_folder
+from .rtl.sources import buildable, core_sources
 from .simulator import Run, simulate
 
 #: A few minutes of simulation, and a trace of a few hundred megabytes.
@@ -34,6 +39,8 @@ class Hardware(Settled):
         channel_bits: Q_ch, the width of a channel log-likelihood.
         extra_adders: where 4P adders cannot do the early S-COMBS stages in the paper's T_S, add the
             adders that are missing. False takes more cycles instead. The paper's designs need neither.
+        messages: "ll" for the paper's pairs of log-likelihoods, or "llr" for saturating ratios, which make
+            a much smaller and faster circuit with the same cycles.
     """
 
     _settled = ("code", *(field.name for field in dataclasses.fields(Design)))
@@ -49,6 +56,7 @@ class Hardware(Settled):
         pcms: bool = True,
         channel_bits: int = 4,
         extra_adders: bool = True,
+        messages: str = "ll",
     ) -> None:
         if not isinstance(code, FixedCode):
             raise TypeError(f"code must be a PolarCode or another code of a fixed size, not {code!r}")
@@ -56,7 +64,7 @@ class Hardware(Settled):
             raise ValueError(f"clock_mhz={clock_mhz} is no clock rate; use megahertz, from 1e-6 to 1e6")
         n = code.segment.n
         design = Design.checked(
-            n, list_size, symbol_size, q, processing_units, channel_bits, pcms, extra_adders
+            n, list_size, symbol_size, q, processing_units, channel_bits, pcms, extra_adders, messages
         )
         self.code = code
         self.design = design
@@ -68,6 +76,7 @@ class Hardware(Settled):
         self.pcms = design.pcms
         self.channel_bits = design.channel_bits
         self.extra_adders = design.extra_adders
+        self.messages = design.messages
 
         #: The symbols of one segment, and those among them whose bits are all frozen.
         self.symbols = n // design.symbol_size
@@ -109,9 +118,13 @@ class Hardware(Settled):
 
     @property
     def memory_bits(self) -> int:
-        """The bits of message memory: the paper's B_PCMS, or B_LL without PCMS."""
+        """The bits of message memory: the paper's B_PCMS, or B_LL without PCMS, or their like for LLRs."""
         n, paths, bits = self.design.n, self.list_size, self.channel_bits
         log_n = n.bit_length() - 1
+        if self.design.llr and self.pcms:
+            return n // 2 * (3 * bits + 5) + paths * (n // 2 - 2) * self.design.llr_bits
+        if self.design.llr:
+            return n * (bits + 1) + paths * (n - 2) * self.design.llr_bits
         if self.pcms:
             return 3 * n * (bits + 1) + paths * n * (bits + 3) - 4 * paths * (log_n + bits + 1)
         return 2 * (paths + 1) * n * bits + 4 * paths * (n - log_n - bits - 1)
@@ -137,9 +150,36 @@ class Hardware(Settled):
             )
         return simulate(self.code, self.design, self.clock_mhz, soft)
 
+    def write_rtl(self, folder: FilePath) -> None:
+        """Writes this chip as SystemVerilog into `folder`/src, beside a test bench and a page on both.
+
+        A code or design that the core does not cover raises `ValueError`.
+        """
+        write_folder(buildable(self.code, self.design), self.design, folder)
+
+    def simulate_rtl(
+        self, soft: ArrayLike, *, decisions: bool = False, progress: bool = True
+    ) -> verilated.RtlRun:
+        """Sends frames of shape (..., n), quantised and back to back, through the core under Verilator.
+
+        Args:
+            decisions: also record the survivors of every symbol.
+            progress: say on stderr when a build starts, and every few seconds how far the frames are.
+        """
+        code = buildable(self.code, self.design)
+        levels = self.quantise(soft)
+        program = verilated.built(core_sources(code, self.design), progress)
+        orders = verilated.beats_of(levels.reshape(-1, code.n))
+        run = verilated.drive(program, self.design, code.k, orders, decisions=decisions, progress=progress)
+        shape = levels.shape[:-1]
+        flags: list[Any] = [each.reshape(shape)[()] for each in (run.crc_ok, run.cycles, run.delivered)]
+        crc_ok, cycles, delivered = flags
+        return verilated.RtlRun(run.bits.reshape(*shape, code.k), crc_ok, cycles, delivered, run.decisions)
+
     def __repr__(self) -> str:
         return (
             f"Hardware({self.code!r}, list_size={self.list_size}, symbol_size={self.symbol_size}, "
             f"q={self.q}, processing_units={self.processing_units}, clock_mhz={self.clock_mhz}, "
-            f"pcms={self.pcms}, channel_bits={self.channel_bits}, extra_adders={self.extra_adders})"
+            f"pcms={self.pcms}, channel_bits={self.channel_bits}, extra_adders={self.extra_adders}"
+            + (f", messages={self.messages!r})" if self.design.llr else ")")
         )

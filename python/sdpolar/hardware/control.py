@@ -13,6 +13,7 @@ from .units.memory import MessageMemory
 from .units.paths import CrcChecker, OutputList, PartialSums
 from .units.processing import ProcessingUnits
 from .units.pruning import PruningNetwork
+from .units.ratios import PathMetrics, RatioUnits
 from .units.screening import MaskBitGenerator, MessageScreening, Survivors, survivors_of
 
 _NO_MESSAGES = np.zeros(0, np.uint32)
@@ -26,7 +27,10 @@ class Machine:
         self.design = design
         self.clock = Clock()
         self.memory = MessageMemory(design, self.clock)
-        self.processing = ProcessingUnits(design, self.clock)
+        self.processing: RatioUnits | ProcessingUnits = (
+            RatioUnits(design, self.clock) if design.llr else ProcessingUnits(design, self.clock)
+        )
+        self.metrics = PathMetrics(design) if design.llr else None
         self.combined = stage_registers(design, self.clock)
         self.masks = MaskBitGenerator(code, design)
         self.screening = MessageScreening(design, self.clock)
@@ -76,7 +80,7 @@ class Machine:
                 pairs = self.processing.g(upper, lower, self.partial_sums.stages[stage][paths, nodes])
             self.memory.write(stage, paths, nodes, pairs)
             if design.n >> stage == 1 and done == work and not bypass:
-                messages = self.memory.stages[stage].forwarded()[:, 0]
+                messages = self._pairs(self.memory.stages[stage].forwarded())[:, 0]
                 self.network.sort_at_once(self._screened(messages, np.arange(2)))
             self._tick(operation, stage, pairs)
 
@@ -89,8 +93,7 @@ class Machine:
             if stage > 1:
                 source = self.combined[stage - 1].words
             else:
-                paths, nodes = np.arange(design.list_size)[:, None], np.arange(design.symbol_size)
-                source = self._read(design.b_trans_stages, paths, nodes).reshape(design.list_size, -1)
+                source = self._pairs(self._leaves()).reshape(design.list_size, -1)
             values = np.arange(done, min(done + each_cycle, len(upper)))
             sums = self.processing.add(source[:, upper[values]], source[:, lower[values]])
             if stage in self.combined:
@@ -114,6 +117,8 @@ class Machine:
     def _commit(self, survivors: Survivors, bypass: bool) -> None:
         parents = survivors.parents
         bits = (survivors.symbols[:, None] >> np.arange(self.design.symbol_size)[::-1] & 1).astype(np.uint8)
+        if self.metrics:
+            self.metrics.follow(survivors, self._leaves() if bypass else None)
         self.memory.inherit(parents)
         self.partial_sums.append(self._symbol, parents, bits)
         self.output.append(parents, bits, survivors.alive)
@@ -140,6 +145,14 @@ class Machine:
 
     def _read(self, stage: int, paths: np.ndarray, nodes: np.ndarray) -> np.ndarray:
         return self.memory.read(stage, paths, nodes, self.partial_sums.stages.get(1))
+
+    def _leaves(self) -> np.ndarray:
+        """The last B-TRANS stage: M nodes for each path."""
+        paths, nodes = np.arange(self.design.list_size)[:, None], np.arange(self.design.symbol_size)
+        return self._read(self.design.b_trans_stages, paths, nodes)
+
+    def _pairs(self, leaves: np.ndarray) -> np.ndarray:
+        return self.metrics.pairs(leaves) if self.metrics else leaves
 
     def _screened(self, messages: np.ndarray, values: np.ndarray) -> np.ndarray:
         return self.screening.keys(messages, values, self.masks.mask(self._symbol, values, self.output))

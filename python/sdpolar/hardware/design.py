@@ -9,6 +9,7 @@ from ..decoder import LIST_SIZES, SYMBOL_SIZES
 MAX_PROCESSING_UNITS = 1 << 20
 MAX_CHANNEL_BITS = 16
 ADDERS_PER_UNIT = 4
+MESSAGES = ("ll", "llr")
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Design:
     channel_bits: int
     pcms: bool
     extra_adders: bool
+    messages: str = "ll"
 
     @classmethod
     def checked(
@@ -35,6 +37,7 @@ class Design:
         channel_bits: int,
         pcms: bool,
         extra_adders: bool,
+        messages: str = "ll",
     ) -> "Design":
         """Raises ValueError, with the reason, for a chip that cannot be built."""
         paths = as_choice(list_size, "list_size", LIST_SIZES)
@@ -64,7 +67,31 @@ class Design:
         keep = paths if q is None else as_integer(q, "q", 1)
         bits = as_integer(channel_bits, "channel_bits", 1, MAX_CHANNEL_BITS)
         flags = as_flag(pcms, "pcms"), as_flag(extra_adders, "extra_adders")
-        return cls(n, paths, size, keep, units, bits, *flags)
+        if not isinstance(messages, str) or messages not in MESSAGES:
+            raise ValueError(f'messages must be "ll", as in the paper, or "llr", not {messages!r}')
+        return cls(n, paths, size, keep, units, bits, *flags, messages)
+
+    @property
+    def name(self) -> str:
+        """The sizes, and whatever else is not as in the paper."""
+        sizes = f"L={self.list_size}, M={self.symbol_size}, q={self.q}, P={self.processing_units}"
+        others = ", no PCMS" * (not self.pcms) + f", Q_ch={self.channel_bits}" * (self.channel_bits != 4)
+        return sizes + others + ", no extra adders" * (not self.extra_adders) + ", LLR" * self.llr
+
+    @property
+    def llr(self) -> bool:
+        """Whether a node is one saturating LLR, and not two LLs."""
+        return self.messages == "llr"
+
+    @property
+    def llr_bits(self) -> int:
+        """The width of an LLR after the channel, with its sign."""
+        return self.channel_bits + 2
+
+    @property
+    def top_metric(self) -> int:
+        """Where a path's metric saturates, with LLRs."""
+        return (1 << self.symbol_message_bits) - 1
 
     @property
     def b_trans_stages(self) -> int:
@@ -97,13 +124,17 @@ class Design:
         return self.q < min(self.list_size, 1 << self.symbol_size)
 
     def message_bits(self, stage: int) -> int:
-        """The width of a message of S_t: each stage adds two messages, so it grows by a bit."""
-        return self.channel_bits + stage
+        """The width of a message of S_t. Each stage adds two messages, so an LL grows by a bit."""
+        if not self.llr:
+            return self.channel_bits + stage
+        if stage > self.b_trans_stages:
+            return self.symbol_message_bits
+        return self.llr_bits if stage else self.channel_bits + 1
 
     @property
     def symbol_message_bits(self) -> int:
         """The width of a message of S_n, which the sorter compares."""
-        return self.message_bits(self.b_trans_stages + self.s_combs_stages)
+        return self.channel_bits + (3 if self.llr else self.b_trans_stages + self.s_combs_stages)
 
     @property
     def path_bits(self) -> int:
@@ -112,9 +143,16 @@ class Design:
 
     @property
     def adders(self) -> int:
-        """The shared adders and the extra ones."""
+        """Those in the PUs, and those outside. An LLR's PU makes a sum and both differences."""
+        return (3 * self.processing_units if self.llr else self.shared_adders) + self.own_adders
+
+    @property
+    def own_adders(self) -> int:
+        """The adders that S-COMBS has to itself: with LLRs all that it uses, else those beyond 4P."""
         stages = range(1, self.s_combs_stages + 1)
-        return max(map(self.s_combs_adders, stages), default=self.shared_adders)
+        if self.llr:
+            return sum(min(self.s_combs_adders(i), self.s_combs_additions(i)) for i in stages)
+        return max(map(self.s_combs_adders, stages), default=self.shared_adders) - self.shared_adders
 
     def s_combs_additions(self, stage: int) -> int:
         """The additions of S-COMBS stage 1 to m, for all paths: M / 2^i nodes of 2^(2^i) messages."""

@@ -89,8 +89,7 @@ def _title(design: Design) -> str:
     schedule = "Overlapping schedule, tree sorter" if design.overlapping else "Serial schedule, folded sorter"
     if design.symbol_size == 1:
         schedule = "Bit decisions"
-    sizes = f"N={design.n}, L={design.list_size}, M={design.symbol_size}, q={design.q}"
-    return f"{schedule}: {sizes}, P={design.processing_units}" + ", no PCMS" * (not design.pcms)
+    return f"{schedule}: N={design.n}, {design.name}"
 
 
 def _draw_strip(axes: Axes, trace: Trace, start: int, stop: int) -> None:

@@ -77,7 +77,7 @@ def _header(trace: FrameRecords, widths: dict[str, int], ids: dict[str, str]) ->
     yield (
         f"$comment N={design.n} L={design.list_size} M={design.symbol_size} q={design.q} "
         f"P={design.processing_units} Q_ch={design.channel_bits} pcms={design.pcms:d} "
-        f"adders={design.adders} $end\n"
+        f"adders={design.adders}{' messages=llr' * design.llr} $end\n"
     )
     yield "$timescale 1 ps $end\n$scope module sdpolar $end\n$var wire 1 c clk $end\n"
     for scope in dict.fromkeys(name.split(".")[0] for name in widths):

@@ -18,7 +18,7 @@ class ProcessingUnits:
     def __init__(self, design: Design, clock: Clock) -> None:
         self._mpus = design.symbol_size
         self.units = Resource(clock, "processing units of an MPU", design.processing_units // self._mpus)
-        self.extra_adders = Resource(clock, "extra adders", design.adders - design.shared_adders)
+        self.extra_adders = Resource(clock, "extra adders", design.own_adders)
 
     @property
     def busy(self) -> int:
