@@ -40,7 +40,7 @@ requirements:
     - spdlog
     - volk
   run:
-    - matplotlib-base >=3.5
+    - matplotlib-base >=3.6
     - numpy >=1.24
     - rich >=13
     - scipy >=1.10
