@@ -56,7 +56,7 @@ value: ${ sdpolar.fec_decoder(code, list_size, symbol_size=symbol_size, q=q or N
 
 asserts:
 - ${ dim1 >= 1 and dim2 >= 1 and dim1 % 1 == dim2 % 1 == 0 }
-- ${ list_size in (1, 2, 4, 8, 16, 32) }
+- ${ list_size in [2**power for power in range(13)] }
 - ${ symbol_size in (1, 2, 4, 8) }
 - ${ q >= 0 and q % 1 == 0 }
 - ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
@@ -84,7 +84,7 @@ documentation: |-
     gr-fec cannot drop or mark a frame that fails its CRC. The SD Polar Decoder can, and is faster.
 
     Code: the ID of the same SD Polar Code as the sender's.
-    List Size: the paths kept, 1, 2, 4, 8, 16 or 32. Longer lists lose fewer frames and take more time.
+    List Size: the paths kept, a power of two from 1 to 4096. Longer lists lose fewer frames and take more time; beyond 32, turn Adaptive on.
     Symbol Size: the bits decided at once, 1, 2, 4 or 8.
     Candidates: what each path keeps in the first pruning stage. 0 means the list size, which loses nothing.
     Adaptive: tries shorter lists first, and stops at one that passes the CRC.

@@ -80,7 +80,7 @@ outputs:
 asserts:
 - ${ hasattr(code, 'coded_length') or hasattr(code, 'for_payload') }
 - ${ str(packed) != 'True' or getattr(code, 'k', 0) % 8 == 0 }
-- ${ list_size in (1, 2, 4, 8, 16, 32) }
+- ${ list_size in [2**power for power in range(13)] }
 - ${ symbol_size in (1, 2, 4, 8) }
 - ${ q >= 0 and q % 1 == 0 }
 - ${ threads in range(1, 257) }
@@ -105,7 +105,7 @@ documentation: |-
     Decodes PDUs of soft values, of any real and signed type and at any scale: positive means 1. A packet goes to out if all its frames pass the CRC, else to fail. It keeps its metadata, and gains crc_ok. A malformed PDU is logged and counted.
 
     Code: the ID of the same code as the sender's.
-    List Size: the paths kept, 1, 2, 4, 8, 16 or 32. Longer lists lose fewer frames and take more time. It can change while the flowgraph runs.
+    List Size: the paths kept, a power of two from 1 to 4096. Longer lists lose fewer frames and take more time; beyond 32, turn Adaptive on. It can change while the flowgraph runs.
     Symbol Size: the bits decided at once, 1, 2, 4 or 8.
     Candidates: what each path keeps in the first pruning stage. 0 means the list size, which loses nothing.
     Accept Either Sign: resolves a BPSK receiver's 180 degree ambiguity, for the price of one CRC bit.

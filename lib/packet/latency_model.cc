@@ -26,8 +26,8 @@ constexpr averaged_figure averaged[] = {{"cycles", &latency_row::cycles, true, f
 /// Others may come from a file, or a wrong connection.
 bool made_by_a_decoder(const frame_record& it) {
     const unsigned bits = it.decided_symbols * it.symbol_size;
-    return it.version == 1 && it.n >= 8 && std::has_single_bit(it.n) && it.coded_length > 0 &&
-           it.offset >= 0 && bits > 0 && bits <= it.n;
+    return (it.version == 1 || it.version == 2) && it.n >= 8 && std::has_single_bit(it.n) &&
+           it.coded_length > 0 && it.offset >= 0 && bits > 0 && bits <= it.n;
 }
 
 } // namespace
@@ -55,7 +55,8 @@ std::vector<latency_row> latency_model::add(std::span<const uint8_t> records) {
             admit(record, rows.back());
     }
     if (rows.size() < count)
-        d_log->note("malformed", "the input is not a decoder's status, version 1; it is skipped",
+        d_log->note("malformed",
+                    "the input is not a decoder's status, version 1 or 2; it is skipped",
                     count - rows.size());
 
     const std::lock_guard held(d_lock);
@@ -89,6 +90,11 @@ latency_row latency_model::charge(const frame_record& record) {
             row.s_combs += times * once[1];
             row.pruning += times * once[2];
         }
+    if (record.version > 1 && record.long_decodings) {
+        d_log->warn_once("long_list", "the chip's lists stop at 32, so frames that needed a longer "
+                                      "one are not charged, and get NaN");
+        row.b_trans = row.s_combs = row.pruning = NAN;
+    }
     row.cycles = row.b_trans + row.s_combs + row.pruning;
     row.microseconds = row.cycles / d_clock_mhz;
     return row;

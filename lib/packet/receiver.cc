@@ -31,12 +31,16 @@ void pack_msb_first(const uint8_t* bits, uint8_t* bytes, size_t count) {
 frame_record record_of(const frame_code& code, const frame_run& run, const frame_status& all) {
     frame_record made = code.blank;
     made.crc_ok = all.crc_ok;
-    made.rank = all.rank;
+    made.rank = std::min<unsigned>(all.rank, UINT8_MAX);
     made.metric = all.metric;
     made.passes = all.passes;
+    unsigned longest = 0;
     const auto charge = [&](unsigned passes) {
-        for (size_t i = 0; i < std::min<size_t>(passes, code.list_sizes.size()); i++)
-            made.decodings[std::countr_zero(code.list_sizes[i])]++;
+        for (size_t i = 0; i < std::min<size_t>(passes, code.list_sizes.size()); i++) {
+            const size_t place = std::countr_zero(code.list_sizes[i]);
+            ++(place < std::size(made.decodings) ? made.decodings[place] : made.long_decodings);
+            longest = std::max(longest, code.list_sizes[i]);
+        }
     };
     for (size_t word = 0; word < run.how->frame->segments; word++) {
         charge(run.status[word].passes);
@@ -45,16 +49,20 @@ frame_record record_of(const frame_code& code, const frame_run& run, const frame
             made.inverted |= run.inverted[word] && all.crc_ok;
         }
     }
+    if (made.version > 1) {
+        made.wide_rank = all.rank;
+        made.longest_list = longest;
+    }
     return made;
 }
 
 } // namespace
 
-void receiver::configure(finder find, unsigned list_size) {
-    auto codes = std::make_shared<length_cache<frame_code>>(std::move(find));
+void receiver::configure(finder find, size_t batch_values, uint64_t kept_values) {
+    auto codes = std::make_shared<length_cache<frame_code>>(std::move(find), kept_values);
     const std::lock_guard held(d_lock);
     d_codes.swap(codes);
-    d_list_size = list_size;
+    d_batch_values = batch_values;
 }
 
 void receiver::decode(std::span<received_packet> packets) {

@@ -10,7 +10,8 @@
 
 namespace gr::sdpolar {
 
-/// The status record, version 1. docs/sidecar.md describes the fields.
+/// The status record. docs/sidecar.md describes the fields. The bytes `rank`, `q` and `list_size`
+/// stop at 255.
 struct frame_record {
     uint8_t version, crc_ok, inverted, rank;
     float metric;
@@ -19,7 +20,11 @@ struct frame_record {
     uint16_t n, decided_symbols;
     uint8_t symbol_size, q, list_size, passes;
     uint16_t decodings[6]; ///< of codewords, with each list size from 1 to 32
-    uint8_t reserved[12];
+    // The rest is zero in version 1, which decoders with lists of up to 32 make.
+    uint16_t wide_rank, wide_q, wide_list_size;
+    uint16_t long_decodings; ///< of codewords, with lists over 32
+    uint16_t longest_list;   ///< that was tried
+    uint16_t reserved;
 };
 static_assert(sizeof(frame_record) == 64);
 
@@ -55,8 +60,8 @@ public:
           d_code_name(std::move(code_name)) {}
 
     /// Sets what gives the code of a frame's length, from the next batch on. Any thread may call
-    /// it.
-    void configure(finder find, unsigned list_size);
+    /// it. The codes are kept until their lengths add up to `kept_values`.
+    void configure(finder find, size_t batch_values, uint64_t kept_values);
 
     /// Decodes packets whose lengths keep the rule. Those that share a segment code go together.
     void decode(std::span<received_packet> packets);
@@ -66,7 +71,7 @@ public:
                                        uint64_t offset);
 
     /// How many soft values make a batch that is efficient, yet takes well under a second.
-    size_t batch_values() const { return (1 << 25) / std::max(8u, d_list_size.load()); }
+    size_t batch_values() const { return d_batch_values; }
 
     /// The frames in so many soft values, of which the last may be incomplete.
     size_t frames_in(size_t values) const {
@@ -93,7 +98,7 @@ private:
     const std::string d_code_name;
     std::mutex d_lock;
     std::shared_ptr<length_cache<frame_code>> d_codes;
-    std::atomic<unsigned> d_list_size = 1;
+    std::atomic<size_t> d_batch_values = 1;
     std::atomic<uint64_t> d_frames = 0, d_failures = 0;
     uint64_t d_frames_advised = 0, d_failures_advised = 0;
 

@@ -62,7 +62,11 @@ __all__ = [
 ]
 
 # Imported on first use, and left out of __all__, so that the rest works without GNU Radio.
-_BLOCKS = ("FRAME_STATUS", *(file.stem for file in Path(__file__).parent.glob("blocks/[a-z]*.py")))
+_BLOCKS = (
+    "FRAME_STATUS",
+    "FRAME_STATUS_V2",
+    *(file.stem for file in Path(__file__).parent.glob("blocks/[a-z]*.py")),
+)
 
 
 def __getattr__(name: str) -> Any:

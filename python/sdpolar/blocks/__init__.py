@@ -3,6 +3,7 @@
 
 from ._parts import requirements  # noqa: F401  (first, so that a missing GNU Radio is explained)
 from ._parts.status import FRAME_STATUS as FRAME_STATUS
+from ._parts.status import FRAME_STATUS_V2 as FRAME_STATUS_V2
 from .decoder_fb import decoder_fb as decoder_fb
 from .demapper_cf import demapper_cf as demapper_cf
 from .encoder_bb import encoder_bb as encoder_bb

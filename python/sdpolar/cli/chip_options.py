@@ -6,9 +6,9 @@ import sys
 from collections.abc import Callable
 
 from ..code.scalars import read_integer
-from ..decoder import LIST_SIZES, SYMBOL_SIZES
+from ..decoder import SYMBOL_SIZES
 from ..hardware import Hardware
-from ..hardware.design import MESSAGES
+from ..hardware.design import LIST_SIZES, MESSAGES
 from ..hardware.explore import sweep
 from .options import add_code_arguments, code_from
 from .packet_options import add_packet_size, frame_of

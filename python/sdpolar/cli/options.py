@@ -108,7 +108,13 @@ def add_decoder_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the flags that `decoder_options` reads."""
     group = parser.add_argument_group("decoder")
     group.add_argument(
-        "-L", "--list-size", type=int, choices=LIST_SIZES, default=4, help="paths kept (default: %(default)s)"
+        "-L",
+        "--list-size",
+        type=int,
+        choices=LIST_SIZES,
+        default=4,
+        metavar="L",
+        help=f"paths kept: a power of two up to {LIST_SIZES[-1]} (default: %(default)s)",
     )
     group.add_argument(
         "-M",

@@ -4,8 +4,9 @@
 from dataclasses import dataclass
 
 from ..code.scalars import as_choice, as_flag, as_integer
-from ..decoder import LIST_SIZES, SYMBOL_SIZES
+from ..decoder import SYMBOL_SIZES
 
+LIST_SIZES = (1, 2, 4, 8, 16, 32)
 MAX_PROCESSING_UNITS = 1 << 20
 MAX_CHANNEL_BITS = 16
 ADDERS_PER_UNIT = 4

@@ -94,7 +94,7 @@ size_t packet_stream::window(size_t available, size_t noutput_items) {
     // The scheduler wakes the block upstream only between calls, so each leaves it half the buffer.
     const size_t half = running(d_block)->input(0)->buffer()->bufsize() / 2;
     const size_t wanted = d_room / d_expansion + d_reader->missing();
-    return std::min(available, std::max(least_window, std::min(half, wanted)));
+    return std::min(available, std::max(least_window, std::min({half, wanted, batch_items()})));
 }
 
 size_t packet_stream::take(const uint8_t* items, size_t count) {

@@ -47,6 +47,8 @@ public:
 protected:
     /// The output items that the next batch should make, at most `offered`.
     virtual size_t room(size_t offered) { return offered; }
+    /// The most input items for one call.
+    virtual size_t batch_items() const { return SIZE_MAX; }
     /// About the output items of a packet.
     virtual size_t output_length(size_t length) = 0;
     virtual size_t frames_in(size_t length) const = 0;

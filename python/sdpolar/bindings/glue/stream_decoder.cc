@@ -36,6 +36,7 @@ public:
     }
 
 private:
+    size_t batch_items() const override { return d_receiver->batch_values(); }
     size_t output_length(size_t length) override { return length * d_expansion + 0.5; }
     size_t frames_in(size_t length) const override { return d_receiver->frames_in(length); }
 

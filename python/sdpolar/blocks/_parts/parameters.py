@@ -63,6 +63,11 @@ def as_pdu_format(code: object, packed: object) -> tuple[Code, bool]:
     return as_code(code, in_bytes), in_bytes
 
 
+def kept_coded_bits(code: Code) -> int:
+    """The sum of the coded lengths whose codes a block may keep."""
+    return 1 << 62
+
+
 def buffer_sizes(code: Code, packed: bool, buffer_frames: object) -> tuple[int, int, int]:
     """The frames, coded bits and payload items to make room for. A packet counts as 1024 coded bits."""
     frame = code.coded_length if isinstance(code, FixedCode) else 1024

@@ -12,7 +12,7 @@ from ...packet import PacketCode
 from ...polarity import signed_frames
 from ...two_defaults import other_default
 from .base import Block
-from .parameters import MAX_PACKET_BITS, Code
+from .parameters import MAX_PACKET_BITS, Code, kept_coded_bits
 from .status import blank_record
 
 #: The values past a packet's end that are ignored: the padding of a last symbol of up to 8 bits.
@@ -46,13 +46,24 @@ class Receiver:
 
     def _configure(self, options: dict[str, Any]) -> None:
         code = self._code
-        decoder = Decoder(code if isinstance(code, FixedCode) else code.for_payload(32), **options)
+        # The longest packet's decoder needs the most memory, so it is the first to be refused.
+        frame = code if isinstance(code, FixedCode) else code.for_payload(code.max_payload)
+        decoder = Decoder(frame, **options)
         frames = _frame_code(decoder, self.either_sign)
+        kept = kept_coded_bits(code)
+        # The codes of a batch are all held at once.
+        batch = min(_batch_values(decoder.list_size), kept // 2)
         if isinstance(code, FixedCode):
-            self.native.configure(lambda _: frames, decoder.list_size)
+            self.native.configure(lambda _: frames, batch, kept)
         else:
-            self.native.configure(partial(_packet_code, code, self.either_sign, options), decoder.list_size)
+            self.native.configure(partial(_packet_code, code, self.either_sign, options), batch, kept)
         self.current, self._options = (decoder, frames), options
+
+
+def _batch_values(list_size: int) -> int:
+    """The soft values of a batch that is efficient, yet takes well under a second."""
+    # A long list is nearly always adaptive, and then a small batch would cost more than its decoding.
+    return min((1 << 25) // min(max(list_size, 8), 32), (1 << 27) // list_size)
 
 
 def _name_in_hint(code: Code) -> str:

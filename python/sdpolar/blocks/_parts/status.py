@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The record that a decoder block makes for each frame. It holds all that the sidecar needs."""
 
-from functools import lru_cache
-
 import numpy as np
 
-from ...code.fixed import BlockCode, count_frozen_symbols
-from ...decoder import LIST_SIZES, Decoder
+from ...code.fixed import count_frozen_symbols
+from ...decoder import Decoder
 
-VERSION = 1
+#: Version 1 counts decodings with these lists, and is the record of every decoder that has no others.
+_SHORT_LISTS = (1, 2, 4, 8, 16, 32)
 
 #: `gr::sdpolar::frame_record`; docs/sidecar.md describes the fields.
 #: Records may be stored, so new ones go in `reserved` only.
@@ -29,9 +28,18 @@ FRAME_STATUS = np.dtype(
         ("q", "u1"),
         ("list_size", "u1"),
         ("passes", "u1"),
-        ("decodings", "<u2", (len(LIST_SIZES),)),
+        ("decodings", "<u2", (len(_SHORT_LISTS),)),
         ("reserved", "V12"),
     ]
+)
+
+_WIDENED = ("rank", "q", "list_size")
+
+#: Version 2. Three fields have become wider; their bytes of version 1 stay, and stop at 255.
+FRAME_STATUS_V2 = np.dtype(
+    [(f"{name}_byte" if name in _WIDENED else name, *kind) for name, *kind in FRAME_STATUS.descr[:-1]]
+    + [(name, "<u2") for name in (*_WIDENED, "long_decodings", "longest_list")]
+    + [("reserved", "V2")]
 )
 
 #: The same bytes as a stream item.
@@ -40,20 +48,15 @@ STATUS_ITEM = np.dtype((np.uint8, (FRAME_STATUS.itemsize,)))
 
 def blank_record(decoder: Decoder) -> np.ndarray:
     """One record, with the fields that are the same for all of a decoder's frames."""
-    code = decoder.code
-    record = np.zeros(1, FRAME_STATUS)
-    record["version"] = VERSION
+    code, segment, size = decoder.code, decoder.code.segment, decoder.symbol_size
+    record = np.zeros(1, FRAME_STATUS_V2)
+    version = record["version"] = 1 if decoder.list_size in _SHORT_LISTS else 2
     record["k"] = code.k
     record["coded_length"] = code.coded_length
-    record["n"] = code.segment.n
-    record["decided_symbols"] = _decided_symbols(code.segment, decoder.symbol_size)
-    record["symbol_size"] = decoder.symbol_size
-    record["q"] = min(decoder.q, decoder.list_size)
-    record["list_size"] = decoder.list_size
+    record["n"] = segment.n
+    record["decided_symbols"] = segment.n // size - count_frozen_symbols(segment, size)
+    record["symbol_size"] = size
+    for name, value in (("q", min(decoder.q, decoder.list_size)), ("list_size", decoder.list_size)):
+        record[f"{name}_byte"] = min(value, 255)
+        record[name] = value if version > 1 else 0
     return record
-
-
-@lru_cache(512)
-def _decided_symbols(code: BlockCode, symbol_size: int) -> int:
-    """The symbols of a codeword that are not all frozen."""
-    return code.n // symbol_size - count_frozen_symbols(code, symbol_size)
