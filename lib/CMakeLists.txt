@@ -10,6 +10,7 @@ add_library(sdpolar_core STATIC
     decoder/channel_map.cc
     decoder/decoder.cc
     decoder/dispatch.cc
+    decoder/evidence.cc
     decoder/misfit.cc
     decoder/precision.cc
     decoder/readout.cc
@@ -67,6 +68,7 @@ foreach(name type IN ZIP_LISTS precisions value_types)
     target_sources(gnuradio-sdpolar PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
 endforeach()
 target_sources(sdpolar_int8 PRIVATE kernels/lone.cc)
+target_sources(sdpolar_float32 PRIVATE kernels/long.cc)
 
 if(Gnuradio_FOUND)
     add_library(sdpolar_fec STATIC fec/fec_decoder.cc fec/fec_encoder.cc)

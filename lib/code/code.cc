@@ -52,6 +52,19 @@ void validate_parity(const code& it, std::vector<uint8_t>& taken) {
     }
 }
 
+void validate_precoder(const code& it) {
+    if (it.precoder.empty())
+        return;
+    if (it.precoder.size() != it.n)
+        refuse("a precoder needs one byte for each of the " + to_string(it.n) + " positions");
+    if (it.systematic || !it.parity_bits.empty())
+        refuse("a precoded code cannot be systematic, or have parity-check bits");
+    const std::vector<uint8_t> unfrozen = it.information_mask();
+    for (uint32_t i = 0; i < it.n; i++)
+        if (it.precoder[i] && !std::count(&unfrozen[i & ~7], &unfrozen[i | 7] + 1, 1))
+            refuse("precoded position " + to_string(i) + " has no unfrozen bit in its group of 8");
+}
+
 void validate_air(const code& it, std::vector<uint8_t> varies) {
     if (it.sent.empty() || it.sent.size() > max_sent_length)
         refuse("a frame has 1 to " + to_string(max_sent_length) + " bits on the air, not " +
@@ -92,6 +105,9 @@ void code::validate() const {
         claim(unfrozen, position, "CRC");
     validate_checks(*this);
     validate_parity(*this, unfrozen);
+    validate_precoder(*this);
+    for (size_t i = 0; i < precoder.size(); i++)
+        unfrozen[i] |= precoder[i] != 0;
     validate_air(*this, unfrozen);
 }
 

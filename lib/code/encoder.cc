@@ -3,6 +3,7 @@
 
 #include "bits.h"
 #include "payload_map.h"
+#include "precoder.h"
 #include "words.h"
 
 #include <algorithm>
@@ -94,6 +95,11 @@ struct encoder::tables {
         eight_words columns;
     };
 
+    struct precoded_byte {
+        uint32_t index;
+        byte_map frozen, input;
+    };
+
     size_t k;
     uint32_t n;
     bool systematic;
@@ -103,6 +109,7 @@ struct encoder::tables {
     std::vector<check_run> checks;
     std::vector<byte_plan> bytes;
     std::vector<std::pair<uint32_t, words>> parity; ///< by ascending position
+    std::vector<precoded_byte> precoded;
     words information;
     std::vector<uint16_t> sent;
     std::vector<uint8_t> scrambling;
@@ -120,9 +127,17 @@ struct encoder::tables {
         for (const parity_bit& bit : it.parity_bits)
             parity.emplace_back(bit.position, word_mask(bit.sources, n));
         std::ranges::sort(parity);
+        for (uint32_t index = 0; index < it.precoder.size() / 8; index++) {
+            const uint8_t* group = &it.precoder[8 * index];
+            const uint8_t unfrozen = information[index / 8] >> 8 * (index % 8);
+            if (std::count(group, group + 8, 0) < 8)
+                precoded.push_back(
+                    {index, byte_map::from(std::bind_front(precoded_bits, group, unfrozen)),
+                     byte_map::from(std::bind_front(precoder_input, group, unfrozen))});
+        }
     }
 
-    /// Packs the payload, the CRC and the parity-check bits into their positions.
+    /// Packs the payload, the CRC and the dependent frozen bits into their positions.
     void place(const uint8_t* payload, uint32_t mask, scratch& work) const {
         if (order.empty())
             std::copy_n(payload, k, work.payload);
@@ -157,6 +172,12 @@ struct encoder::tables {
             for (size_t i = 0; i < sources.size(); i++)
                 sum ^= sources[i] & work.bits[i];
             packed[position / 8] |= (std::popcount(sum) & 1) << position % 8;
+        }
+        uint8_t state = 0;
+        for (const precoded_byte& byte : precoded) {
+            const uint8_t bits = packed[byte.index];
+            packed[byte.index] = bits | byte.frozen.of(state);
+            state ^= byte.input.of(bits);
         }
     }
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "batch.h"
 
+#include "evidence.h"
+
+#include <bit>
 #include <cstring>
 #include <utility>
 
@@ -12,9 +15,9 @@ frame_queues::memory_map::memory_map(const decoding_plan& plan, const ladder& st
         return std::exchange(total, total + lines * workspace::alignment);
     };
     size_t largest = 0;
-    for (size_t i = 0; i < steps.passes.size(); i++) {
-        const pass& it = steps.passes[i];
-        quantised[i] = take(it.engines[0].frames * plan.channel.stride * steps.kernels.value_bytes);
+    for (size_t i = 0; i < steps.size(); i++) {
+        const pass& it = steps[i];
+        quantised[i] = take(it.engines[0].frames * plan.channel.stride * it.kernels->value_bytes);
         largest = std::max(largest, it.engines[0].scratch_bytes(plan.channel));
         if (it.lone.frames > 0)
             largest = std::max(largest, it.lone.scratch_bytes(plan.channel));
@@ -27,12 +30,11 @@ frame_queues::memory_map::memory_map(const decoding_plan& plan, const ladder& st
 
 frame_queues::frame_queues(const decoding_plan& plan, const ladder& steps, const batch& frames,
                            std::optional<frame_queues>* exact)
-    : d_plan(plan), d_steps(steps), d_batch(frames), d_exact(exact),
-      d_frame_bytes(plan.channel.stride * steps.kernels.value_bytes), d_map(plan, steps),
+    : d_plan(plan), d_steps(steps), d_batch(frames), d_exact(exact), d_map(plan, steps),
       d_memory(d_map.total) {}
 
 void frame_queues::add(size_t first, size_t end) {
-    const size_t group = d_steps.passes[0].engines[0].frames, length = d_plan.channel.sent_length;
+    const size_t group = d_steps[0].engines[0].frames, length = d_plan.channel.sent_length;
     for (size_t frame = first; frame < end; frame++) {
         d_upcoming = {d_batch.soft + (frame + 1) * length,
                       std::min(group, end - frame - 1) * length};
@@ -41,28 +43,41 @@ void frame_queues::add(size_t first, size_t end) {
 }
 
 void frame_queues::finish() {
-    for (size_t i = 0; i < d_steps.passes.size(); i++)
+    for (size_t i = 0; i < d_steps.size(); i++)
         if (d_queues[i].count > 0)
             run(i);
 }
 
+bool frame_queues::is_convincing(const pass& it, const path_choice& choice,
+                                 const suspect& frame) const {
+    // Each path that ranks higher was another chance to pass the CRC.
+    const size_t k = d_plan.output.k, chances = std::bit_width(choice.rank);
+    if (!d_plan.cautious || d_plan.unfrozen - k >= crc_bits_for_proof + chances)
+        return true;
+    const size_t length = d_plan.channel.length;
+    return few_patterns_fit(frame.values, frame.value_bytes, length, choice.metric,
+                            float(length) - k - it.margin_bits);
+}
+
 bool frame_queues::needs_exact(const suspect& frame, bool passed) const {
-    return d_exact && !(passed && d_plan.crc_is_proof) && frame.nonzero >= d_plan.unfrozen &&
+    return d_exact && frame.value_bytes < sizeof(float) && !(passed && d_plan.crc_is_proof) &&
+           frame.nonzero >= d_plan.unfrozen &&
            d_plan.is_misfit(frame, d_plan.channel, d_memory.data() + d_map.keys);
 }
 
 void frame_queues::enqueue(size_t pass_index, size_t frame) {
-    const pass& it = d_steps.passes[pass_index];
+    const pass& it = d_steps[pass_index];
     const channel_map& channel = d_plan.channel;
     queue& waiting = d_queues[pass_index];
     uint8_t* memory = d_memory.data();
 
     const float* soft = channel.fold(d_batch.soft + frame * channel.sent_length,
                                      reinterpret_cast<float*>(memory + d_map.folded));
-    quantiser_state state{d_plan.unfrozen, d_steps.level,
+    quantiser_state state{d_plan.unfrozen, it.level,
                           reinterpret_cast<uint16_t*>(memory + d_map.keys), d_guess};
-    uint8_t* slot = memory + d_map.quantised[pass_index] + waiting.count * d_frame_bytes;
-    waiting.measures[waiting.count] = d_steps.kernels.quantise(soft, channel, state, slot);
+    uint8_t* slot = memory + d_map.quantised[pass_index] +
+                    waiting.count * channel.stride * it.kernels->value_bytes;
+    waiting.measures[waiting.count] = it.kernels->quantise(soft, channel, state, slot);
     d_guess = state.guess;
     for (size_t offset = 0; offset < d_plan.output.k; offset += workspace::alignment)
         __builtin_prefetch(d_batch.payload + frame * d_plan.output.k + offset, 1, 2);
@@ -72,10 +87,11 @@ void frame_queues::enqueue(size_t pass_index, size_t frame) {
 }
 
 void frame_queues::run(size_t pass_index) {
-    const pass& it = d_steps.passes[pass_index];
+    const pass& it = d_steps[pass_index];
     const readout& output = d_plan.output;
     queue& waiting = d_queues[pass_index];
     const size_t count = std::exchange(waiting.count, 0);
+    const size_t frame_bytes = d_plan.channel.stride * it.kernels->value_bytes;
     const bool in_turn = count <= it.lone.frames;
     const auto holds = [&](const engine& one) { return one.frames >= count; };
     const engine& chosen =
@@ -85,25 +101,25 @@ void frame_queues::run(size_t pass_index) {
     uint8_t* quantised = memory + d_map.quantised[pass_index];
     // Idle lanes decode silence, which gives the pruning no work.
     if (!in_turn)
-        std::memset(quantised + count * d_frame_bytes, 0, (chosen.frames - count) * d_frame_bytes);
+        std::memset(quantised + count * frame_bytes, 0, (chosen.frames - count) * frame_bytes);
     path_choice choices[max_vector_bytes];
     chosen.decode({*it.program, d_plan.channel, output, d_batch.rule, quantised, count,
                    memory + d_map.scratch, choices, std::exchange(d_upcoming, {})});
 
-    const bool last = pass_index + 1 == d_steps.passes.size();
+    const bool last = pass_index + 1 == d_steps.size();
     size_t failed = 0;
     for (size_t slot = 0; slot < count; slot++) {
         const size_t frame = waiting.frames[slot];
         const frame_measure& measure = waiting.measures[slot];
         const path_choice& choice = choices[slot];
         const bool passed = choice.accepted && measure.nonzero >= d_plan.unfrozen;
-        if (!passed && !last) {
+        const suspect decoded{quantised + slot * frame_bytes, it.kernels->value_bytes,
+                              measure.nonzero, choice.metric > 0};
+        if (!last && !(passed && is_convincing(it, choice, decoded))) {
             waiting.frames[failed++] = frame;
             continue;
         }
-        if (needs_exact({quantised + slot * d_frame_bytes, d_steps.kernels.value_bytes,
-                         measure.nonzero, choice.metric > 0},
-                        passed)) {
+        if (needs_exact(decoded, passed)) {
             if (!*d_exact)
                 d_exact->emplace(d_plan, *d_plan.exact, d_batch, nullptr);
             (*d_exact)->add(frame, frame + 1);
@@ -113,9 +129,9 @@ void frame_queues::run(size_t pass_index) {
                        d_batch.payload + frame * output.k);
         d_batch.status[frame] = {.metric = choice.metric * measure.step,
                                  .syndrome = choice.syndrome,
-                                 .crc_ok = passed,
                                  .rank = choice.rank,
-                                 .passes = uint8_t(pass_index + 1),
+                                 .passes = uint16_t(pass_index + 1),
+                                 .crc_ok = passed,
                                  .hard_input = measure.hard};
     }
     // Only now: the next pass overwrites the scratch memory that `choices` points into.

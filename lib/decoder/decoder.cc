@@ -20,19 +20,22 @@ using std::to_string;
 /// Starting a thread costs about as much as decoding this many path positions.
 constexpr size_t work_for_a_thread = 1 << 18;
 
-/// A shorter CRC passes so many wrong frames that they would make an error floor.
-constexpr size_t crc_bits_for_proof = 16;
-
 void validate(const decoder_options& options, const code& description) {
-    if (!std::has_single_bit(options.list_size) || options.list_size > 32)
+    if (!std::has_single_bit(options.list_size) || options.list_size > max_list_size)
         throw std::invalid_argument("list_size=" + to_string(options.list_size) +
-                                    " is not supported; use one of 1, 2, 4, 8, 16, 32");
+                                    " is not supported; use a power of two from 1 to " +
+                                    to_string(max_list_size));
     if (!std::has_single_bit(options.symbol_size) || options.symbol_size > 8)
         throw std::invalid_argument("symbol_size=" + to_string(options.symbol_size) +
                                     " is not supported; use one of 1, 2, 4, 8");
     if (options.threads == 0)
         throw std::invalid_argument("threads=0 is too small; use threads >= 1");
-    if (options.adaptive && description.checks.empty())
+    if (uint64_t(options.list_size) * description.n * options.threads > max_path_positions)
+        throw std::invalid_argument(
+            "list_size=" + to_string(options.list_size) + " with n=" + to_string(description.n) +
+            " and threads=" + to_string(options.threads) + " needs too much memory; their " +
+            "product may be up to 2**28, about 1.2 GB, so use fewer threads or a shorter list");
+    if (options.adaptive && description.checks.empty() && description.precoder.empty())
         throw std::invalid_argument("adaptive decoding needs a CRC to tell when a short list has "
                                     "failed; give the code one, or use adaptive=False");
 }
@@ -56,11 +59,12 @@ std::span<const instruction_set_entry> instruction_sets_for(const std::string& n
 
 /// Each pass gives a wrong path another chance at the CRC, so the ladder has few rungs.
 std::vector<unsigned> list_sizes_for(const decoder_options& options) {
+    const unsigned top = options.list_size;
+    const unsigned highest = top > max_short_list ? top / 4 : std::min(4u, top - 1);
     std::vector<unsigned> sizes;
-    for (const unsigned size : {1u, 4u})
-        if (options.adaptive && size < options.list_size)
-            sizes.push_back(size);
-    sizes.push_back(options.list_size);
+    for (unsigned size = 1; options.adaptive && size <= highest; size *= 4)
+        sizes.push_back(size);
+    sizes.push_back(top);
     return sizes;
 }
 
@@ -69,13 +73,19 @@ std::vector<pass> compile_passes(const code& description, const decoder_options&
     for (const unsigned size : list_sizes_for(options)) {
         schedule program =
             compile(description, size, options.symbol_size, options.q ? options.q : size);
-        passes.push_back({size, std::make_shared<schedule>(std::move(program)), {}});
+        passes.push_back({size, std::make_shared<schedule>(std::move(program)), 4});
     }
     return passes;
 }
 
-void choose_engines(pass& it, const code& description, precision arithmetic,
+void choose_engines(pass& it, const code& description, size_t distinct_sent, precision arithmetic,
                     std::span<const instruction_set_entry> sets) {
+    const bool is_long = it.list_size > max_short_list;
+    arithmetic = is_long ? precision::float32 : arithmetic;
+    it.kernels = &sets[0].of(arithmetic);
+    it.level = quantiser_level(description, distinct_sent, arithmetic);
+    if (is_long)
+        return it.engines.push_back(it.kernels->long_list());
     const unsigned index = std::countr_zero(it.list_size);
     for (const instruction_set_entry& set : sets)
         it.engines.push_back(set.of(arithmetic).wide[index]);
@@ -102,20 +112,23 @@ decoder::decoder(const code& description, const decoder_options& options) {
     const auto sets = instruction_sets_for(options.instruction_set);
     const size_t unfrozen = description.payload.size() + description.checks.size();
     channel_map channel(description);
-    const precision arithmetic = options.arithmetic == precision::automatic
-                                     ? automatic_precision(description, channel.length)
-                                     : options.arithmetic;
+    precision arithmetic = options.arithmetic == precision::automatic
+                               ? automatic_precision(description, channel.length)
+                               : options.arithmetic;
+    if (options.list_size > max_short_list && !options.adaptive)
+        arithmetic = precision::float32;
     const std::vector<pass> passes = compile_passes(description, options);
     const auto ladder_in = [&, sent = channel.length](precision kind) {
-        ladder made{sets[0].of(kind), quantiser_level(description, sent, kind), passes};
-        for (pass& it : made.passes)
-            choose_engines(it, description, kind, sets);
+        ladder made = passes;
+        for (pass& it : made)
+            choose_engines(it, description, sent, kind, sets);
         return made;
     };
     plan made{{std::move(channel),
                readout(description),
                unfrozen,
                description.checks.size() >= crc_bits_for_proof,
+               options.list_size > max_short_list || !description.precoder.empty(),
                misfit_test(description),
                ladder_in(arithmetic),
                {}},
@@ -151,7 +164,7 @@ std::string decoder::instruction_set() const {
 
 std::vector<unsigned> decoder::list_sizes() const {
     std::vector<unsigned> sizes;
-    for (const pass& it : d_plan->usual.passes)
+    for (const pass& it : d_plan->usual)
         sizes.push_back(it.list_size);
     return sizes;
 }
@@ -163,7 +176,7 @@ void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
     if (frames == 0)
         return;
 
-    const pass& first = d_plan->usual.passes[0];
+    const pass& first = d_plan->usual[0];
     const size_t group = first.engines[0].frames;
     const size_t positions = frames * d_plan->channel.sources.size() * first.list_size;
     const size_t threads =

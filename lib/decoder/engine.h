@@ -25,7 +25,7 @@ struct path_choice {
     const uint8_t* bits; ///< its byte of row 0, in the scratch memory
     float metric;        ///< in quantiser steps
     uint32_t syndrome;
-    uint8_t rank;
+    uint16_t rank;
     bool accepted;
 };
 
@@ -76,6 +76,7 @@ struct kernel_set {
     /// An engine that takes its frames in turn, with the same results. Its `frames` is the most for
     /// which that is faster, or 0. Null if this precision has none.
     engine (*lone)(unsigned list_size);
+    engine (*long_list)(); ///< for any list over max_short_list; null but for float32
 };
 
 struct instruction_set_entry {

@@ -76,8 +76,9 @@ void readout::to_rows(uint8_t* path, size_t n) const {
     if (systematic)
         return;
     uint64_t bits[max_length / 64];
+    bits[0] = 0;
     std::memcpy(bits, path, n / 8);
-    transform<3>({bits, n / 64});
+    transform<3>({bits, (n + 63) / 64});
     std::memcpy(path, bits, n / 8);
 }
 

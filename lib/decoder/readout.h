@@ -23,7 +23,7 @@ struct readout {
 
     explicit readout(const code& description);
 
-    /// Turns a packed x of 64 bits or more into the bytes that the rows would hold.
+    /// Turns a packed x into the bytes that the rows would hold.
     void to_rows(uint8_t* path, size_t n) const;
 
     /// Writes the payload of the path whose byte of row 0 is at `path`. `spare` has room for k + 8.

@@ -7,6 +7,8 @@
 #include "../code/bits.h"
 
 #include <algorithm>
+#include <cstring>
+#include <functional>
 #include <optional>
 
 namespace gr::sdpolar {
@@ -30,6 +32,7 @@ public:
     }
 
     schedule run() {
+        d_result.list_size = d_list_size;
         visit({0, d_code.n, 0});
         return std::move(d_result);
     }
@@ -52,6 +55,12 @@ private:
             return bit.position - it.start < it.size;
         });
         return found == d_code.parity_bits.end() ? nullptr : &*found;
+    }
+
+    bool precoded(node it) const {
+        return !d_code.precoder.empty() &&
+               std::ranges::any_of(std::span(d_code.precoder).subspan(it.start, it.size),
+                                   std::identity());
     }
 
     bool all_frozen(node it) const { return information(it) == 0 && !parity_in(it); }
@@ -79,14 +88,18 @@ private:
     std::optional<action> leaf_kind(node it) const {
         if (parity_in(it))
             return it.size == 1 ? std::optional(action::parity_impose) : std::nullopt;
+        if (it.size > 8 && precoded(it))
+            return std::nullopt;
         const uint32_t bits = information(it);
         if (bits == 0)
             return action::frozen;
         if (bits == 1 && d_information[it.start + it.size - 1])
             return action::repetition;
         // One fork gives each path its second best. Later forks do not count by path.
-        const bool can_fork =
-            q_matters(it) ? d_q <= 2 && it.size <= d_symbol_size : it.size <= max_fork_node;
+        const bool is_long = d_list_size > max_short_list;
+        const bool can_fork = q_matters(it)
+                                  ? !is_long && d_q <= 2 && it.size <= d_symbol_size
+                                  : it.size <= (is_long ? max_long_fork_node : max_fork_node);
         if (can_fork && bits == it.size)
             return action::unconstrained;
         if (can_fork && bits == it.size - 1 && !d_information[it.start])
@@ -97,6 +110,27 @@ private:
     }
 
     void visit(node it) {
+        if (it.size != 8 || d_code.n == 8 || !precoded(it))
+            return decide(it);
+        const uint8_t *group = &d_code.precoder[it.start], unfrozen = pattern_of(it);
+        const coset_tables tables{byte_map::from([&](uint8_t state) {
+                                      return transform_byte(precoded_bits(group, unfrozen, state));
+                                  }),
+                                  byte_map::from([&](uint8_t word) {
+                                      return precoder_input(group, unfrozen, transform_byte(word));
+                                  })};
+        const size_t start = d_result.tables.size();
+        if (unfrozen != 0xFF)
+            emit(action::enter_coset, it);
+        d_result.tables.resize(start + sizeof(tables) / 4);
+        std::memcpy(&d_result.tables[start], &tables, sizeof(tables));
+        d_carry = false;
+        decide(it);
+        emit(action::leave_coset, it).table = start;
+        d_carry = d_list_size > 1 && precoded({it.start + 8, d_code.n - it.start - 8, 0});
+    }
+
+    void decide(node it) {
         const bool root = it.size == d_code.n;
         const std::optional<action> kind = root && it.size > 8 ? std::nullopt : leaf_kind(it);
         if (!kind)
@@ -112,9 +146,11 @@ private:
             list_codewords(leaf, it);
         const unsigned kept = q_matters(it) ? d_q : d_list_size;
         leaf.forks = std::min(kept - 1, kind == action::symbol ? leaf.count - 1 : bits);
-        const unsigned children = std::min(kept, 1u << std::min(bits, 5u));
+        const unsigned children = std::min(kept, 1u << std::min(bits, 12u));
         d_result.final_paths = std::min(d_list_size, d_result.final_paths * children);
         d_sorted = bits > 0;
+        if (d_carry && bits > 0)
+            emit(action::carry_register, {0, 8, 0});
     }
 
     void split(node it) {
@@ -147,10 +183,15 @@ private:
         return true;
     }
 
-    void list_codewords(step& leaf, node it) {
+    uint8_t pattern_of(node it) const {
         uint8_t pattern = 0;
         for (uint32_t i = 0; i < it.size; i++)
             pattern |= d_information[it.start + i] << i;
+        return pattern;
+    }
+
+    void list_codewords(step& leaf, node it) {
+        const uint8_t pattern = pattern_of(it);
         for (unsigned value = 0; value < 1u << information(it); value++)
             add_entry(leaf, transform_byte(deposit_bits(value, pattern)));
         for (unsigned i = 0; i < std::max(leaf.count, 32u) + 16; i += 4) {
@@ -190,6 +231,7 @@ private:
     std::vector<uint32_t> d_before;    ///< the information bits before each position
     std::vector<node> d_finished_left; ///< the ancestors in whose right half the walk is
     bool d_sorted = true;
+    bool d_carry = false; ///< whether the walk is between two precoded nodes
     schedule d_result;
 };
 

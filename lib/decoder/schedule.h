@@ -2,12 +2,17 @@
 // A frozen pattern, compiled into the flat list of steps that decodes it.
 #pragma once
 
+#include "../code/precoder.h"
+
 #include <gnuradio/sdpolar/decoder.h>
 
 namespace gr::sdpolar {
 
-/// The largest node whose least reliable bits are searched in one step.
-inline constexpr uint32_t max_fork_node = 64;
+/// A list that is longer than this has an engine of its own.
+inline constexpr unsigned max_short_list = 32;
+
+/// The largest node whose least reliable bits are searched in one step, by a short or a long list.
+inline constexpr uint32_t max_fork_node = 64, max_long_fork_node = 16;
 
 /// Nodes under eight bits share a row of partial sums, so their left halves wait in spare rows.
 inline constexpr uint32_t spare_sum_rows = 4;
@@ -35,6 +40,22 @@ enum class action : uint8_t {
     // A parity-check frozen bit: sum its sources from each finished left half, then impose it.
     parity_gather,
     parity_impose,
+
+    // Around a precoded node of eight bits. Its frozen bits only pick a coset, so the first flips
+    // the messages by that, and the node is decided as if they were zeros. The second adds the
+    // coset to the codeword, and feeds the precoder's register.
+    enter_coset,
+    leave_coset,
+    carry_register, ///< after any other leaf, so that the register follows its path copies
+};
+
+struct coset_tables {
+    byte_map coset; ///< from the register
+    byte_map input; ///< to the register, from the node's codeword
+
+    static const coset_tables& at(const uint32_t* entries) {
+        return *reinterpret_cast<const coset_tables*>(entries);
+    }
 };
 
 struct step {
@@ -52,8 +73,9 @@ struct schedule {
     std::vector<step> steps;
     /// A symbol's codewords, or a parity bit's masks. Each byte is stored four times over, so that
     /// a plain load broadcasts it to a vector. For lone frames, a symbol's codewords then follow
-    /// as single bytes, repeated to fill any vector.
+    /// as single bytes, repeated to fill any vector. A precoded node has its `coset_tables`.
     std::vector<uint32_t> tables;
+    unsigned list_size = 0;
     unsigned final_paths = 1; ///< under L if the code or q never lets the list fill
 };
 

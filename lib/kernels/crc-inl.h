@@ -14,6 +14,29 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
 
+/// The CRC of one path, whose rows are single bytes.
+inline HWY_NOINLINE uint32_t syndrome_of(const uint8_t* path, const readout& output) {
+    const hn::CappedTag<uint32_t, 8> d;
+    constexpr size_t count = hn::MaxLanes(d);
+    alignas(32) static constexpr uint32_t bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
+    auto sum = hn::Zero(d);
+    const uint32_t* columns = output.check_bits.data();
+    for (const uint32_t row : output.check_rows) {
+        const auto byte =
+            hn::BitCast(d, hn::Set(hn::Repartition<uint8_t, decltype(d)>(), path[row]));
+#pragma GCC unroll 2
+        for (size_t i = 0; i < 8; i += count, columns += count) {
+            const auto set = hn::TestBit(byte, hn::Load(d, bits + i));
+            sum = hn::Xor(sum, hn::IfThenElseZero(set, hn::LoadU(d, columns)));
+        }
+    }
+    uint32_t parts[count], syndrome = output.check_offset;
+    hn::StoreU(sum, d, parts);
+    for (const uint32_t part : parts)
+        syndrome ^= part;
+    return syndrome;
+}
+
 template <class K>
 struct crc_check {
     SDPOLAR_USING_LANES(K);
@@ -40,7 +63,7 @@ struct crc_check {
                     math::total(read<U>(list.base.low, first), read<U>(list.base.high, first)) +
                     math::total(read<U>(list.metric, ranked), 0);
                 return path_choice{reinterpret_cast<const uint8_t*>(bits) + path, metric, word,
-                                   uint8_t(rank), accepts(group.rule, word)};
+                                   uint16_t(rank), accepts(group.rule, word)};
             };
             path_choice& choice = group.choices[frame];
             for (unsigned rank = 0; rank < group.program.final_paths; rank++) {

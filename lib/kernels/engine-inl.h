@@ -84,6 +84,7 @@ public:
         path_list<K> list;
         list.start();
         row parity = K::same(K::zero());
+        row& state = saved[0] = parity; // the precoder's register
         const float* ahead = group.upcoming.data();
         const float* const ahead_end = ahead + group.upcoming.size();
         const size_t lines_a_step =
@@ -155,6 +156,16 @@ public:
                         return hn::Xor(parity[p], hn::And(left[r][p], mask));
                     });
                 break;
+            case action::enter_coset:
+                leaf::enter_coset(coset_tables::at(tables + now.table), state, in);
+                break;
+            case action::leave_coset:
+                state = copier(list.origin)(state);
+                leaf::leave_coset(coset_tables::at(tables + now.table), state, *sums);
+                break;
+            case action::carry_register:
+                state = copier(list.origin)(state);
+                break;
             }
         }
         if (!group.output.systematic)
@@ -179,13 +190,18 @@ constexpr std::array<engine, 6> engines_for() {
 }
 
 engine lone_engine(unsigned list_size); // in lone.cc
+engine long_engine();                   // in long.cc
 
 template <class T>
 constexpr kernel_set kernels_for() {
     // Narrow and lone engines for the other precisions would double the time to build.
     constexpr size_t narrow = sizeof(T) == 1 ? 16 : vector_bytes;
-    return {sizeof(T), &frame_quantiser<T>::run, engines_for<T, vector_bytes>(),
-            engines_for<T, narrow>(), sizeof(T) == 1 ? &lone_engine : nullptr};
+    return {sizeof(T),
+            &frame_quantiser<T>::run,
+            engines_for<T, vector_bytes>(),
+            engines_for<T, narrow>(),
+            sizeof(T) == 1 ? &lone_engine : nullptr,
+            sizeof(T) == 4 ? &long_engine : nullptr};
 }
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

@@ -100,6 +100,13 @@ struct lanes {
         return hn::TableLookupBytes(v, index);
     }
 
+    /// A linear map of each byte, from its values for the low and the high half.
+    static HWY_INLINE V mapped(V v, const uint8_t* low, const uint8_t* high) {
+        const V shifted = hn::BitCast(D(), hn::ShiftRight<4>(hn::BitCast(As<uint16_t>(), v)));
+        return hn::Xor(shuffle(blocks(low), hn::And(v, bytes(15))),
+                       shuffle(blocks(high), hn::And(shifted, bytes(15))));
+    }
+
     /// Bits that leave a byte may enter its neighbour.
     static HWY_INLINE V shift_left(V v, int bits) {
         return hn::BitCast(D(), hn::ShiftLeftSame(hn::BitCast(As<uint16_t>(), v), bits));

@@ -179,6 +179,26 @@ struct leaves {
         sums[0] = word;
     }
 
+    static HWY_INLINE void enter_coset(const coset_tables& tables, const row& state,
+                                       row* messages) {
+        for (unsigned p = 0; p < K::planes; p++) {
+            const V coset = K::mapped(state[p], tables.coset.low, tables.coset.high);
+            in_eights<K>(8, [&](size_t i) {
+                V& message = messages[i][p];
+                message = hn::IfThenElse(hn::TestBit(coset, K::bytes_from(single_bits[i])),
+                                         math::subtract(K::zero(), message), message);
+            });
+        }
+    }
+
+    static HWY_INLINE void leave_coset(const coset_tables& tables, row& state, row& word) {
+        for (unsigned p = 0; p < K::planes; p++) {
+            const V coset = K::mapped(state[p], tables.coset.low, tables.coset.high);
+            state[p] = hn::Xor(state[p], K::mapped(word[p], tables.input.low, tables.input.high));
+            word[p] = hn::Xor(word[p], coset);
+        }
+    }
+
 private:
     static HWY_INLINE row charged(const path_list<K>& list, const row& cost) {
         return K::each([&](unsigned p) { return math::plus(list.metric[p], cost[p]); });

@@ -7,6 +7,7 @@
 #define SDPOLAR_LONE_ENGINE_INL_H
 #endif
 
+#include "crc-inl.h"
 #include "lone_steps-inl.h"
 #include "../decoder/engine.h"
 
@@ -33,29 +34,6 @@ inline HWY_NOINLINE void put_in_order(const channel_map& map, const uint8_t* qua
         for (unsigned i = 0; i < 16; i++)
             hn::Store(rows[i], d, ordered + start + reversed[i] * stride);
     }
-}
-
-/// The CRC of one path, whose rows are single bytes.
-inline HWY_NOINLINE uint32_t syndrome_of(const uint8_t* path, const readout& output) {
-    const hn::FixedTag<uint32_t, lone_bytes / 4> d;
-    constexpr size_t count = lone_bytes / 4;
-    alignas(lone_bytes) static constexpr uint32_t bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
-    auto sum = hn::Zero(d);
-    const uint32_t* columns = output.check_bits.data();
-    for (const uint32_t row : output.check_rows) {
-        const auto byte =
-            hn::BitCast(d, hn::Set(hn::Repartition<uint8_t, decltype(d)>(), path[row]));
-#pragma GCC unroll 2
-        for (size_t i = 0; i < 8; i += count, columns += count) {
-            const auto set = hn::TestBit(byte, hn::Load(d, bits + i));
-            sum = hn::Xor(sum, hn::IfThenElseZero(set, hn::LoadU(d, columns)));
-        }
-    }
-    uint32_t parts[count], syndrome = output.check_offset;
-    hn::StoreU(sum, d, parts);
-    for (const uint32_t part : parts)
-        syndrome ^= part;
-    return syndrome;
 }
 
 template <unsigned L>
@@ -144,6 +122,15 @@ private:
                 SDPOLAR_CASES(repetition, repetition<bytes>(now))
                 SDPOLAR_CASES(parity_check, weakest_bits<bytes, true>(now))
                 SDPOLAR_CASES(unconstrained, weakest_bits<bytes, false>(now))
+            case 8 * unsigned(action::enter_coset) + usual_lengths[3]:
+                it.enter_coset(coset_tables::at(&program.tables[now.table]));
+                break;
+            case 8 * unsigned(action::leave_coset) + usual_lengths[3]:
+                it.leave_coset(coset_tables::at(&program.tables[now.table]));
+                break;
+            case 8 * unsigned(action::carry_register) + usual_lengths[3]:
+                it.carry_register();
+                break;
             default:
                 it.symbol(now, program, scratch + at.spare);
             }
@@ -214,7 +201,7 @@ private:
             if (rank > 0 && accepted)
                 std::memcpy(bits, word, n / 8);
             if (rank == 0 || accepted)
-                choice = {bits, base + metrics[rank], syndrome, uint8_t(rank), accepted};
+                choice = {bits, base + metrics[rank], syndrome, uint16_t(rank), accepted};
         }
         return choice;
     }

@@ -170,10 +170,43 @@ public:
         d_next += L << now.level;
     }
 
+    HWY_INLINE void enter_coset(const coset_tables& tables) {
+        const node<byte_node> in = node_at<byte_node>(3);
+        const V coset = K::mapped(d_register, tables.coset.low, tables.coset.high);
+        in_runs<byte_node, 1>(in.vectors(), [&](size_t i) {
+            in.stored[i] = d_last = hn::IfThenElse(hn::TestBit(coset, position_bits(i)),
+                                                   math::subtract(K::zero(), in[i]), in[i]);
+        });
+    }
+
+    HWY_INLINE void carry_register() { d_register = N::follow(d_register, list.origin); }
+
+    HWY_INLINE void leave_coset(const coset_tables& tables) {
+        using byte = node<byte_node>;
+        carry_register();
+        const V coset = K::mapped(d_register, tables.coset.low, tables.coset.high);
+        V word = K::zero();
+        in_runs<byte_node, 1>(byte::registers, [&](size_t i) {
+            V& sums = byte::fits ? d_last : (reinterpret_cast<V*>(d_next) - byte::registers)[i];
+            word = hn::Or(word, hn::IfThenElseZero(math::says_one(sums), position_bits(i)));
+            sums = hn::Xor(sums, hn::VecFromMask(d, hn::TestBit(coset, position_bits(i))));
+        });
+        word = N::template across<HWY_MIN(8 * L, lone_bytes)>(
+            word, [](V a, V b) { return hn::Or(a, b); });
+        d_register = hn::Xor(d_register, K::mapped(word, tables.input.low, tables.input.high));
+    }
+
     typename N::list list;
 
 private:
     static constexpr int left_origin = -2, left_sums = -1;
+    static constexpr size_t byte_node = HWY_MAX(8 * L, 16);
+
+    /// In vector i of a node of eight, the bit of each lane's position.
+    static HWY_INLINE V position_bits(size_t i) {
+        return K::shift_left(N::constant([](unsigned j, unsigned) { return 1 << j / L % 8; }),
+                             i * N::positions);
+    }
 
     HWY_INLINE V* messages(int level) const { return d_levels + level_starts[level]; }
 
@@ -236,6 +269,7 @@ private:
     uint8_t* d_next; ///< the partial sums of the first position that is not yet decided
     /// What the last step made, if it fits a vector: messages, or partial sums.
     V d_last = K::zero();
+    V d_register = K::zero(); ///< the precoder's
 };
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

@@ -23,6 +23,7 @@ class Code:
         shortened: np.ndarray,
         scrambling: np.ndarray,
         address_bits: int,
+        precoder: np.ndarray,
     ) -> None: ...
 
 class Encoder:

@@ -15,7 +15,7 @@ from .code.arrays import HARD_BITS, Bits, as_soft
 from .code.framing import framing_of
 from .code.scalars import all_whole, as_choice, as_flag, as_integer
 
-LIST_SIZES = (1, 2, 4, 8, 16, 32)
+LIST_SIZES = tuple(1 << power for power in range(13))
 SYMBOL_SIZES = (1, 2, 4, 8)
 PRECISIONS = ("auto", "float32", "int16", "int8")
 MAX_THREADS = 256
@@ -26,9 +26,9 @@ STATUS = np.dtype(
     [
         ("metric", np.float32),
         ("syndrome", np.uint32),
+        ("rank", np.uint32),
+        ("passes", np.uint16),
         ("crc_ok", np.bool_),
-        ("rank", np.uint8),
-        ("passes", np.uint8),
         ("hard_input", np.bool_),
     ]
 )
@@ -92,12 +92,13 @@ class Decoder(Settled):
 
     Args:
         code: a `PolarCode`, or any other code of a fixed size.
-        list_size: L, the paths kept.
+        list_size: L, the paths kept: a power of two up to 4096.
         symbol_size: M, the bits decided at once.
         q: the candidates that each path keeps in the first pruning stage. `None` means L, which
             loses nothing.
         precision: "float32", "int16", "int8", or "auto" for the fastest that is as good as float32.
-        adaptive: try shorter lists first, and stop at the first that passes the CRC.
+            Lists over 32 always use float32.
+        adaptive: try shorter lists first, and stop at the first that is sure of the frame.
         threads: how many threads share a batch.
         instruction_set: one of `instruction_sets()`. The default is the environment's
             SDPOLAR_INSTRUCTION_SET, else the fastest. All give the same output.

@@ -3,20 +3,9 @@
 
 import numpy as np
 import pytest
+from decisions import assert_same_decisions
 from gnuradio import sdpolar
-from gnuradio.sdpolar import reference
 from links import noisy_frames, paper_code, random_code
-
-
-def assert_same_decisions(code, soft, **options):
-    expected = [reference.decode(code, frame, **options) for frame in soft]
-    for name in sdpolar.instruction_sets():
-        result = sdpolar.Decoder(code, precision="float32", instruction_set=name, **options).decode(soft)
-        context = f"{name} {options} {code!r} frozen={code.frozen.tolist()}"
-        np.testing.assert_array_equal(result.bits, [one.bits for one in expected], context)
-        np.testing.assert_array_equal(result.crc_ok, [one.crc_ok for one in expected], context)
-        np.testing.assert_array_equal(result.rank, [one.rank for one in expected], context)
-        np.testing.assert_allclose(result.metric, [one.metric for one in expected], 1e-4, 1e-4, True, context)
 
 
 @pytest.mark.parametrize("symbol_size", [1, 2, 4, 8])

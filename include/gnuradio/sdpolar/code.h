@@ -48,6 +48,12 @@ struct code {
     /// decoder fails a frame that is clearly meant for another address.
     uint32_t address_bits = 0;
 
+    /// Makes frozen bits depend on earlier ones: empty, or a byte for each position of u. A
+    /// register starts at zero, and u is made in groups of eight. A frozen bit is the parity of the
+    /// register ANDed with its byte. After the group, each unfrozen bit that is one XORs its byte
+    /// onto the register. A group with no unfrozen bit must have only zeros here.
+    std::vector<uint8_t> precoder = {};
+
     /// Throws std::invalid_argument, naming the cause, unless the fields describe a code.
     void validate() const;
 

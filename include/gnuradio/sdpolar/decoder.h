@@ -9,13 +9,17 @@
 
 namespace gr::sdpolar {
 
+inline constexpr unsigned max_list_size = 4096;
+/// The most that L * n * threads may be. The decoder needs about 4.5 bytes for each.
+inline constexpr size_t max_path_positions = 1 << 28;
+
 enum class precision { automatic, float32, int16, int8 };
 
 struct decoder_options {
-    unsigned list_size = 4;   ///< L: 1, 2, 4, 8, 16 or 32
+    unsigned list_size = 4;   ///< L: a power of two up to max_list_size
     unsigned symbol_size = 8; ///< M: 1, 2, 4 or 8
     unsigned q = 0;           ///< candidates kept for each path in the first stage; 0 means L
-    precision arithmetic = precision::automatic;
+    precision arithmetic = precision::automatic; ///< lists over 32 always use float32
     bool adaptive = false; ///< try shorter lists first, and stop at one that passes the CRC
     unsigned threads = 1;
     std::string instruction_set; ///< one of instruction_sets(); empty means the first
@@ -31,9 +35,9 @@ struct acceptance {
 struct frame_status {
     float metric;      ///< sum of |soft| where the chosen codeword contradicts the input
     uint32_t syndrome; ///< of the chosen path, unmasked
+    uint32_t rank;     ///< the chosen path's place in the final list; 0 is the best metric
+    uint16_t passes;   ///< how many of decoder::list_sizes() were tried
     bool crc_ok;
-    uint8_t rank;    ///< the chosen path's place in the final list; 0 is the best metric
-    uint8_t passes;  ///< how many of decoder::list_sizes() were tried
     bool hard_input; ///< the input held zeros and ones and nothing else: bits, by mistake
 };
 

@@ -23,7 +23,8 @@ const std::array<std::string, 4> precision_names = {"auto", "float32", "int16", 
 code make_code(uint32_t n, py::handle payload, bool systematic, py::handle checks,
                py::handle check_columns, uint32_t check_offset,
                const std::vector<std::pair<uint32_t, py::object>>& parity_bits, py::handle sent,
-               py::handle shortened, py::handle scrambling, uint32_t address_bits) {
+               py::handle shortened, py::handle scrambling, uint32_t address_bits,
+               py::handle precoder) {
     code made{.n = n,
               .payload = to_vector<uint32_t>(payload),
               .systematic = systematic,
@@ -34,7 +35,8 @@ code make_code(uint32_t n, py::handle payload, bool systematic, py::handle check
               .sent = to_vector<uint32_t>(sent),
               .shortened = to_vector<uint32_t>(shortened),
               .scrambling = to_vector<uint8_t>(scrambling),
-              .address_bits = address_bits};
+              .address_bits = address_bits,
+              .precoder = to_vector<uint8_t>(precoder)};
     for (const auto& [position, sources] : parity_bits)
         made.parity_bits.push_back({position, to_vector<uint32_t>(sources)});
     made.validate();
@@ -65,7 +67,7 @@ PYBIND11_MODULE(_core, module) {
     py::class_<code>(module, "Code")
         .def(py::init(&make_code), py::kw_only(), "n"_a, "payload"_a, "systematic"_a, "checks"_a,
              "check_columns"_a, "check_offset"_a, "parity_bits"_a, "sent"_a, "shortened"_a,
-             "scrambling"_a, "address_bits"_a);
+             "scrambling"_a, "address_bits"_a, "precoder"_a);
 
     py::class_<encoder>(module, "Encoder").def(py::init<const code&>());
 

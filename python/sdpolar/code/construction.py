@@ -213,6 +213,11 @@ def _polarize_mean(mean: Wide) -> tuple[Wide, Wide]:
     return worse, (mantissa, exponent + 1)
 
 
+def xor_loss(mean: Reals) -> Reals:
+    """The d with which the XOR of two bits of this mean LLR m has the mean m^2 / (m + d)."""
+    return _horner(_Q, mean) / _horner(_P, mean) - mean
+
+
 def _horner(coefficients: Sequence[float], x: Reals) -> Reals:
     total = np.zeros_like(x)
     for coefficient in coefficients:

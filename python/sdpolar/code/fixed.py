@@ -76,6 +76,19 @@ class Layout:
     shortened: Positions = ()
     scrambling: Positions = ()
     address_bits: int = 0
+    precoder: Positions = ()
+
+    @cached_property
+    def dependent_bits(self) -> Mapping[int, Positions]:
+        """For each parity-check or precoded bit, the earlier bits whose XOR it is."""
+        precoder = np.asarray(self.precoder, np.uint8)
+        unfrozen = np.intersect1d(np.flatnonzero(precoder), np.r_[self.payload, self.checks]).astype(int)
+        bits = dict(self.parity_bits)
+        for position in _precoded_positions(self).tolist():
+            earlier = unfrozen[unfrozen < position // 8 * 8]
+            shared = np.unpackbits(precoder[earlier, None] & precoder[position], axis=1)
+            bits[position] = earlier[shared.sum(axis=1) % 2 == 1]
+        return bits
 
 
 class BlockCode(FixedCode):
@@ -97,9 +110,10 @@ class BlockCode(FixedCode):
 
     @cached_property
     def frozen(self) -> NDArray[np.int64]:
-        """The sorted positions of u that carry no payload, CRC or parity-check bit."""
+        """The sorted positions of u that carry no payload, CRC, parity-check or precoded bit."""
         mask = np.ones(self.n, bool)
-        for used in (self.layout.payload, self.layout.checks, list(self.layout.parity_bits)):
+        at = self.layout
+        for used in (at.payload, at.checks, list(at.parity_bits), np.flatnonzero(at.precoder)):
             mask[np.asarray(used, np.intp)] = False
         positions = np.flatnonzero(mask).astype(np.int64)
         positions.flags.writeable = False
@@ -113,6 +127,7 @@ class BlockCode(FixedCode):
             [at.n, at.systematic, at.check_offset],
             *(at.payload, at.checks, at.check_columns, at.sent, np.flatnonzero(at.scrambling)),
             *parity,
+            *[at.precoder] * (len(at.precoder) > 0),
         )
 
     def encode(self, bits: ArrayLike) -> Bits:
@@ -233,7 +248,12 @@ def _native(layout: Layout) -> _core.Code:
         shortened=words(layout.shortened),
         scrambling=np.ascontiguousarray(layout.scrambling).astype(np.uint8),
         address_bits=layout.address_bits,
+        precoder=np.ascontiguousarray(layout.precoder).astype(np.uint8),
     )
+
+
+def _precoded_positions(layout: Layout) -> NDArray[np.intp]:
+    return np.setdiff1d(np.flatnonzero(layout.precoder), np.r_[layout.payload, layout.checks])
 
 
 def _without_native(code: FixedCode) -> dict[str, Any]:

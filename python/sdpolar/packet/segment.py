@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..code import BlockCode, Crc, Layout
+from ..code.tuning import keys, match_rate
 
 #: Segment codes kept, and as many decoders. No rate has more than 378 codes.
 CACHE_SIZE = 512
@@ -23,7 +24,7 @@ def segment_code(payload_bytes: int, crc_bytes: int, length: int, interleave: bo
     """The code that sends a segment and its CRC in `length` bits."""
     k = 8 * payload_bytes
     unfrozen = k + 8 * crc_bytes
-    n, sent, shortened = _match_rate(unfrozen, length)
+    n, sent, shortened = match_rate(unfrozen, length)
 
     # Es/N0 = R / (1 - 0.7 R) is 1 to 2 dB above the capacity limit at every rate R.
     copies = np.bincount(sent, minlength=n).astype(np.int64)
@@ -34,7 +35,7 @@ def segment_code(payload_bytes: int, crc_bytes: int, length: int, interleave: bo
     used = np.sort(np.argsort(reliability, kind="stable")[-unfrozen:]).astype(np.uint16)
 
     if interleave:
-        sent = sent[np.argsort(_keys(length))]
+        sent = sent[np.argsort(keys(length))]
     columns, offset = _CRCS[crc_bytes].affine(k)
     return BlockCode(
         Layout(
@@ -47,25 +48,6 @@ def segment_code(payload_bytes: int, crc_bytes: int, length: int, interleave: bo
             shortened=shortened,
         )
     )
-
-
-def _keys(count: int) -> NDArray[np.uint32]:
-    """key(i): MurmurHash3's 32-bit finaliser of i + 1. It is a bijection, so no two keys are equal."""
-    h: np.ndarray = np.arange(1, count + 1, dtype=np.uint32)
-    h = (h ^ h >> 16) * np.uint32(0x85EBCA6B)
-    h = (h ^ h >> 13) * np.uint32(0xC2B2AE35)
-    return h ^ h >> 16
-
-
-def _match_rate(unfrozen: int, length: int) -> tuple[int, NDArray[np.uint16], NDArray[np.uint16]]:
-    """The mother length, the positions sent, and the positions shortened."""
-    n = 1 << (length - 1).bit_length()
-    positions = np.arange(n, dtype=np.uint16)
-    if 16 * unfrozen > 7 * length:
-        return n, positions[:length], positions[length:]
-    if 32 * length > 17 * n:
-        return n, positions[n - length :], positions[:0]
-    return n // 2, np.resize(positions[: n // 2], length), positions[:0]
 
 
 def _polarize(snr: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -61,7 +61,7 @@ def decode(
             combination=combination,
             pcms=pcms,
             rank_frozen_tail=rank_frozen_tail,
-            parity_bits=layout.parity_bits,
+            parity_bits=layout.dependent_bits,
         )
         parts.append(_choose(layout, paths.u, channel, heard=enough_heard(layout, values)))
     return Decoded(

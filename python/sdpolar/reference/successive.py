@@ -17,7 +17,7 @@ from .messages import MAX_LOG, Domain, Precomputed, f_nodes, g_nodes, partial_su
 from .pruning import prune_in_two_stages
 from .symbols import SYMBOL_SIZES, recursive_combination, symbol_bits
 
-MAX_LIST_SIZE = 1024
+MAX_LIST_SIZE = 4096
 
 Combination = Callable[[np.ndarray, Domain], np.ndarray]
 

@@ -44,7 +44,7 @@ class MaskBitGenerator:
 
     def __init__(self, code: BlockCode, design: Design) -> None:
         self._size = design.symbol_size
-        self._parity_bits = code.layout.parity_bits
+        self._parity_bits = code.layout.dependent_bits
         frozen = np.zeros(design.n, np.int64)
         frozen[code.frozen] = 1
         #: The paper's b_j for each symbol, with the first bit on top.
