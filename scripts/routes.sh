@@ -3,7 +3,14 @@
 
 step() { echo "== $*"; }
 quietly() { "$@" >"$work/log" 2>&1 || { cat "$work/log"; fail "failed: $*"; }; }
-demo() { "$1" demo | tee "$work/demo" && grep -q intact "$work/demo"; }
+
+writes_rtl() {
+    rm -rf "$work/core"
+    quietly "$1" rtl -n 64 -k 27 --crc crc8 -o "$work/core"
+    quietly diff -x bench -x sdpolar_decoder.sv "$work/source/rtl" "$work/core/src"
+}
+
+commands_work() { writes_rtl "$1" && "$1" demo | tee "$work/demo" && grep -q intact "$work/demo"; }
 
 # grcc fails on a block that GRC does not list.
 grc_has_blocks() {
