@@ -110,7 +110,7 @@ documentation: |-
     Construction: what chooses the frozen positions. Choose one, or type one with your own design point.
     Frozen Positions: a list of them, in place of a construction; or None.
     Frozen Values: the bit at each frozen position, as in gr-fec's POLAR definitions; or None for zeros.
-    Code File: from `sdpolar construct`, in place of all the above.
+    Code File: from `sdpolar construct`, in place of all the above. It may hold a tuned code.
 
     A code cannot change while the flowgraph runs. If a variable or a slider changes one of these values, the log says so.
 

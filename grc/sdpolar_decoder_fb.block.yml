@@ -100,7 +100,7 @@ asserts:
 - ${ symbol_size in (1, 2, 4, 8) }
 - ${ q >= 0 and q % 1 == 0 }
 - ${ threads in range(1, 257) }
-- ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
+- ${ not adaptive or getattr(code, 'crc_width', 1) > 0 or hasattr(code, 'detection_bits') }
 - ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
 - ${ len_tag_key != '' or str(find_boundary) != 'True' or 2 ** getattr(code, 'crc_width', 32) >= (8 if either_sign else 4) * (list_size + adaptive * ((list_size > 1) + 4 * (list_size > 4))) }
 - ${ buffer_frames >= 1 and buffer_frames % 1 == 0 }

@@ -52,7 +52,7 @@ templates:
 documentation: |-
     Adds a CRC and a polar code. The output is coded bits, one to an item.
 
-    Code: the ID of an SD Polar Code, Packet Code or 5G NR variable. With a fixed code, a packet becomes as many codewords as it needs, and zeros fill the last.
+    Code: the ID of an SD Polar Code, Tuned Code, Packet Code or 5G NR variable. With a fixed code, a packet becomes as many codewords as it needs, and zeros fill the last.
     Length Tag Key: leave it empty for an untagged stream of back-to-back frames. Length tags are rewritten, and other tags move to the start of their frame.
     Payload: one bit to an item, or bytes with the most significant bit first. Bytes need a k that is a multiple of 8.
     Buffer: the most frames that the output buffer holds. In front of a slow radio or throttle the encoder keeps it nearly empty. To shorten the queue before the encoder, set Maxoutbuf on the block there.

@@ -59,7 +59,7 @@ asserts:
 - ${ list_size in [2**power for power in range(13)] }
 - ${ symbol_size in (1, 2, 4, 8) }
 - ${ q >= 0 and q % 1 == 0 }
-- ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
+- ${ not adaptive or getattr(code, 'crc_width', 1) > 0 or hasattr(code, 'detection_bits') }
 
 templates:
     imports: |-
@@ -83,7 +83,7 @@ documentation: |-
 
     gr-fec cannot drop or mark a frame that fails its CRC. The SD Polar Decoder can, and is faster.
 
-    Code: the ID of the same SD Polar Code as the sender's.
+    Code: the ID of the same code as the sender's.
     List Size: the paths kept, a power of two from 1 to 4096. Longer lists lose fewer frames and take more time; beyond 32, turn Adaptive on.
     Symbol Size: the bits decided at once, 1, 2, 4 or 8.
     Candidates: what each path keeps in the first pruning stage. 0 means the list size, which loses nothing.

@@ -50,7 +50,7 @@ documentation: |-
 
     A packet may hold any number of whole frames. One of another size is dropped and logged: for those, use an SD Polar Packet Code with the SD Polar Encoder.
 
-    Code: the ID of an SD Polar Code.
+    Code: the ID of an SD Polar Code or Tuned Code.
     Parallelism: 0 makes one encoder; 1 a list of them, for threads or for the BER Curve Generator; 2 a list of lists. Give each gr-fec block a definition of its own.
 
 file_format: 1

@@ -16,20 +16,27 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
-value: ${ sdpolar.PacketCode(rate, interleave) }
+-   id: version
+    label: Version
+    dtype: raw
+    default: '1'
+    options: ['1', '2']
+    option_labels: ['1', 2 (for long lists)]
+value: ${ sdpolar.PacketCode(rate, interleave, version) }
 
 asserts:
 - ${ 1 / 8 <= rate <= 9 / 10 }
+- ${ version in (1, 2) }
 
 templates:
     imports: |-
         from gnuradio import sdpolar
         from gnuradio.sdpolar import companion as sdpolar_companion
     var_make: |-
-        self.${id} = ${id} = sdpolar.PacketCode(${rate}, ${interleave})
+        self.${id} = ${id} = sdpolar.PacketCode(${rate}, ${interleave}, ${version})
     callbacks:
     - |-
-        <% code = f'sdpolar.PacketCode({rate}, {interleave})' %>\
+        <% code = f'sdpolar.PacketCode({rate}, {interleave}, {version})' %>\
         sdpolar_companion.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
@@ -37,7 +44,8 @@ documentation: |-
 
     Rate: from 1/8 to 9/10.
     Interleave: spreads bursts and fades over the packet.
+    Version: 2 sends as many bits as 1, and works with a weaker signal. In the decoder it needs List Size 1024 and Adaptive. Choose it for a new link.
 
-    Both ends of a link need the same two values. They cannot change while the flowgraph runs.
+    Both ends of a link need the same three values. They cannot change while the flowgraph runs.
 
 file_format: 1

@@ -85,7 +85,7 @@ asserts:
 - ${ q >= 0 and q % 1 == 0 }
 - ${ threads in range(1, 257) }
 - ${ max_backlog >= 0 and max_backlog % 1 == 0 }
-- ${ not adaptive or getattr(code, 'crc_width', 1) > 0 }
+- ${ not adaptive or getattr(code, 'crc_width', 1) > 0 or hasattr(code, 'detection_bits') }
 - ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
 
 templates:

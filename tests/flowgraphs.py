@@ -133,3 +133,49 @@ def messages(store):
 def tell_done(block):
     """Says what a sender does when it ends."""
     block.post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+
+
+def exchange(block, sent, sidecar=None, cycles=None):
+    """Posts messages to a running block, and returns the (metadata, items) from each of its ports."""
+    graph = gr.top_block()
+    ports = ["out", "fail"] if isinstance(block, sdpolar.pdu_decoder) else ["out"]
+    stores = {port: blocks.message_debug() for port in ports}
+    for port, store in stores.items():
+        graph.msg_connect(block, port, store, "store")
+    if sidecar:
+        graph.msg_connect(block, "status", sidecar, "status")
+    if cycles:
+        graph.connect(sidecar, cycles)
+    graph.start()
+    try:
+        for message in sent:
+            block.post(pmt.intern("in"), message)
+        wait_until(lambda: block.fault_count() + sum(s.num_messages() for s in stores.values()) == len(sent))
+        if cycles:
+            wait_until(lambda: len(cycles.data()) == block.frame_count())
+    finally:
+        graph.stop()
+        graph.wait()
+    assert "internal" not in block.faults()
+    return {
+        port: [(pmt.to_python(pmt.car(m)), pmt.u8vector_elements(pmt.cdr(m))) for m in messages(store)]
+        for port, store in stores.items()
+    }
+
+
+def observe(sidecar, status, cut=None):
+    """The sidecar's cycles and reports, given a recorded status stream."""
+    graph, sink, store = gr.top_block(), blocks.vector_sink_f(), blocks.message_debug()
+    source = blocks.vector_source_b(status.view(np.uint8).tolist(), False, 64)
+    if cut:
+        source.set_max_noutput_items(cut)
+    graph.connect(source, sidecar, sink)
+    graph.msg_connect(sidecar, "report", store, "store")
+    graph.start()
+    finish(graph)
+    assert "internal" not in sidecar.faults()
+    # The store can stop with the last messages still in its queue.
+    reports, port = messages(store), pmt.intern("store")
+    while not store.empty_p(port):
+        reports.append(store.delete_head_nowait(port))
+    return sink.data(), [pmt.to_python(report) for report in reports]

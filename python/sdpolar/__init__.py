@@ -27,6 +27,7 @@ from .code import (
     NrSequence,
     PolarCode,
     PolarizationWeight,
+    TunedCode,
     default_construction,
     read_frozen,
 )
@@ -52,6 +53,7 @@ __all__ = [
     "PolarCode",
     "PolarizationWeight",
     "Result",
+    "TunedCode",
     "default_construction",
     "instruction_sets",
     "nr",

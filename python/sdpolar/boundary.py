@@ -29,6 +29,8 @@ EVIDENCE_BITS = 28
 MAX_VALUES = 1 << 22
 #: Bounds those kept to go back to. It covers the searches for all boundaries of the longest codeword.
 MAX_HISTORY = 1 << 23
+#: Nearly every try of a search is noise, which climbs the whole ladder, so a search has no longer list.
+MAX_SEARCH_LIST = 32
 
 
 class Run(NamedTuple):
@@ -45,6 +47,14 @@ def confirmations(decoder: Decoder, either_sign: bool = False) -> int | None:
     chances = sum(decoder.list_sizes) * (2 if either_sign else 1)
     evidence = code.segment_count * (code.segment.crc_width - math.log2(chances))
     return math.ceil(EVIDENCE_BITS / evidence) if evidence >= 2 else None
+
+
+def search_decoder(decoder: Decoder) -> Decoder:
+    """The decoder that tries boundaries for `decoder`."""
+    if decoder.list_size <= MAX_SEARCH_LIST:
+        return decoder
+    shared = {name: getattr(decoder, name) for name in ("symbol_size", "q", "threads", "instruction_set")}
+    return Decoder(decoder.code, MAX_SEARCH_LIST, **shared)
 
 
 def has_false_boundaries(code: FixedCode) -> bool:
@@ -76,6 +86,8 @@ class FrameFinder:
         #: How often the boundary has moved, and how many boundaries were tried.
         self.moves = self.tries = 0
         self.decode, self._length = decode, length
+        #: If set, it tries the boundaries in place of `decode`: a cheaper decoder will do for that.
+        self.probe: Callable[[Soft], Result] | None = None
         shifts = np.arange(1, length)
         self._shifts = shifts[np.argsort(np.minimum(shifts, length - shifts), kind="stable")]
         self._next_shift = 0
@@ -162,12 +174,12 @@ class FrameFinder:
         starts = self.position - length - shifts
         starts = starts[starts - (needed - 1) * length >= earliest]
         for back in range(needed):
-            result = self._decode_at(starts - back * length)
+            result = (self.probe or self.decode)(self._frames_at(starts - back * length))
             starts, metrics = starts[result.crc_ok], result.metric[result.crc_ok]
             if starts.size == 0:
                 return False
         history = np.arange(starts[metrics.argmin()], earliest - 1, -length)
-        self.position = int(history[self._decode_at(history).crc_ok].min(initial=history[0]))
+        self.position = int(history[self.decode(self._frames_at(history)).crc_ok].min(initial=history[0]))
         # Never going back past this frame bounds the work, and keeps `horizon` from receding.
         self._floor, self._failures = self.position, 0
         # Only noise needs rationing, and this was none.
@@ -181,8 +193,8 @@ class FrameFinder:
         # The longest confirmation has EVIDENCE_BITS / 2 frames.
         return max(self._floor, position - wait - (EVIDENCE_BITS // 2 + 3) * self._length)
 
-    def _decode_at(self, starts: np.ndarray) -> Result:
-        return self.decode(sliding_window_view(self._values, self._length)[starts - self._first])
+    def _frames_at(self, starts: np.ndarray) -> Soft:
+        return sliding_window_view(self._values, self._length)[starts - self._first]
 
     def _append(self, soft: Soft) -> None:
         held = self._end - self._first

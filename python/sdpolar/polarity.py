@@ -4,8 +4,9 @@
 Accepting both signs doubles the chance that a wrong frame passes: it costs one CRC bit.
 """
 
-from functools import lru_cache
+from collections.abc import Callable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +15,8 @@ from . import _core
 from .code import BlockCode, FixedCode
 from .code.arrays import Bits, as_soft
 from .decoder import Decoder, Result, decode_call
+
+_inversions: WeakKeyDictionary[BlockCode, tuple[Bits, int]] = WeakKeyDictionary()
 
 
 class SignedResult(Result):
@@ -51,6 +54,11 @@ def decode_either_sign(decoder: Decoder, soft: ArrayLike) -> SignedResult:
     return SignedResult(result.bits, result.status, inverted, extra_passes)
 
 
+def decoding(decoder: Decoder, either_sign: bool) -> Callable[[ArrayLike], Result]:
+    """`decoder.decode`, or the same for either sign."""
+    return lambda soft: decode_either_sign(decoder, soft) if either_sign else decoder.decode(soft)
+
+
 def signed_frames(decoder: Decoder) -> _core.FrameDecoder:
     """What the extension decodes either sign with."""
     return decoder._frame_decoder(_inversion(decoder.code.segment))
@@ -61,14 +69,20 @@ def check_either_sign(code: FixedCode) -> None:
     _inversion(code.segment)
 
 
-@lru_cache(512)
 def _inversion(code: BlockCode) -> tuple[Bits, int]:
+    return _inversions.get(code) or _inversions.setdefault(code, _find_inversion(code))
+
+
+def _find_inversion(code: BlockCode) -> tuple[Bits, int]:
     """What inverting a codeword does to its payload and syndrome; zero if the inverse is no codeword.
 
     The code is affine, so that is the same for every codeword, and one noiseless decoding finds it.
     """
     if code.crc_width == 0:
-        raise ValueError("only a CRC can tell a frame from its inverse; use a code that has one")
+        raise ValueError(
+            "only a CRC can tell a frame from its inverse; use a code that has one, "
+            "such as a TunedCode with detection_bits"
+        )
     inverse = 1.0 - 2.0 * code.encode(np.zeros(code.k, np.uint8))
     result = Decoder(code, list_size=1, precision="float32").decode(inverse)
     if result.metric > 0:

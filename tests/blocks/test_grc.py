@@ -26,7 +26,8 @@ PINNED = {
         "",
         "",
     ),
-    "sdpolar_packet_code": ("rate=1/2 interleave=True", "", ""),
+    "sdpolar_packet_code": ("rate=1/2 interleave=True version=1", "", ""),
+    "sdpolar_tuned_code": ("length=1024 k=512 detection_bits=0", "", ""),
     "sdpolar_encoder_bb": ("code=code len_tag_key=packet_len packed=False buffer_frames=512", "byte", "byte"),
     "sdpolar_decoder_fb": (
         DECODER
@@ -117,6 +118,15 @@ def test_the_defaults_are_valid(editor):
         ("code", {"crc": "'crc99'"}, "no CRC named"),
         ("code", {"source": "file", "path": "missing.json"}, "missing.json"),
         ("packet_code", {"rate": "0.95"}, "9 / 10"),
+        ("packet_code", {"version": "3"}, "version"),
+        ("tuned_code", {"length": "31", "k": "8"}, "32 <= length"),
+        ("tuned_code", {"k": "1000", "detection_bits": "16"}, "does not fit length=1024"),
+        ("decoder_fb", {"list_size": "8192"}, "list_size"),
+        (
+            "decoder_fb",
+            {"code": "tuned_code", "list_size": "4096", "len_tag_key": "", "find_boundary": "True"},
+            "find_boundary",
+        ),
         ("encoder_bb", {"code": "1024"}, "coded_length"),
         ("encoder_bb", {"code": "packet_code", "len_tag_key": ""}, "len_tag_key"),
         ("encoder_bb", {"code": "sdpolar.PolarCode(64, 13)", "packed": "True"}, "% 8"),
@@ -237,6 +247,26 @@ def test_every_number_may_be_a_float(tmp_path):
     assert top.decoder_fb.list_size() == 8
 
 
+def test_tuned_codes_version_2_and_long_lists(tmp_path):
+    saved, long = sdpolar.TunedCode(300, 150, 16), {"list_size": "paths", "adaptive": "True"}
+    saved.save(tmp_path / "tuned.json")
+    top = flowgraph(
+        tmp_path,
+        {},
+        code={"source": "file", "path": str(tmp_path / "tuned.json")},
+        tuned_code={"length": "100", "k": "50"},
+        packet_code={"version": "2"},
+        paths={"value": "1024"},
+        decoder_fb=long | {"code": "tuned_code"},
+        pdu_decoder=long | {"code": "packet_code"},
+        fec_decoder=long,
+    )
+    assert top.fec_decoder.code == saved and top.decoder_fb.code == sdpolar.TunedCode(100, 50)
+    assert top.pdu_decoder.code == sdpolar.PacketCode(version=2)
+    top.set_paths(4096)
+    assert top.decoder_fb.list_size() == top.pdu_decoder.list_size() == 4096
+
+
 def test_a_typed_crc_keeps_its_start_value_and_final_xor(tmp_path):
     top = flowgraph(tmp_path, {}, code={"crc": "sdpolar.Crc(8, 7, 3, 0x55)"})
     assert top.code.crc == sdpolar.Crc(8, 7, 3, 0x55)
@@ -251,6 +281,7 @@ def test_a_variable_that_changes_a_code_is_logged(tmp_path):
         variables,
         code={"k": "k"},
         packet_code={"rate": "rate"},
+        tuned_code={"length": "n", "k": "50"},
         nr_pdcch={"rnti": "rnti"},
         nr_uci={"a": "a"},
         fec_encoder=inline,
@@ -270,6 +301,15 @@ def test_a_variable_that_changes_a_code_is_logged(tmp_path):
 
     assert "cannot change" not in logged(**variables | {"k": "480.0"})
     log = logged(k=5000, rate=0.75, rnti=8, a=65, n=256, plain="sdpolar.nr.Uci(64, 216)")
-    names = [*OTHERS, "code", "packet_code", "encoder_bb", "decoder_fb", "pdu_encoder", "pdu_decoder"]
+    names = [
+        *OTHERS,
+        "code",
+        "packet_code",
+        "tuned_code",
+        "encoder_bb",
+        "decoder_fb",
+        "pdu_encoder",
+        "pdu_decoder",
+    ]
     assert sorted(re.findall(r"(\w+) :warning: .*cannot change while", log)) == sorted(names)
     assert "k=5000 plus 32 CRC bits does not fit" in log

@@ -3,40 +3,10 @@ import flowgraphs as fg
 import numpy as np
 import pmt
 import pytest
-from flowgraphs import SHORT, pdu, random_bits, soft_of
+from flowgraphs import SHORT, exchange, pdu, random_bits, soft_of
 from gnuradio import blocks, gr, sdpolar
 from gnuradio import pdu as pdu_blocks
 from gnuradio.sdpolar.polarity import decode_either_sign
-
-
-def exchange(block, sent, sidecar=None, cycles=None):
-    """Posts messages to a running block, and returns the (metadata, items) from each of its ports."""
-    graph = gr.top_block()
-    ports = ["out", "fail"] if isinstance(block, sdpolar.pdu_decoder) else ["out"]
-    stores = {port: blocks.message_debug() for port in ports}
-    for port, store in stores.items():
-        graph.msg_connect(block, port, store, "store")
-    if sidecar:
-        graph.msg_connect(block, "status", sidecar, "status")
-    if cycles:
-        graph.connect(sidecar, cycles)
-    graph.start()
-    try:
-        for message in sent:
-            block.post(pmt.intern("in"), message)
-        fg.wait_until(
-            lambda: block.fault_count() + sum(s.num_messages() for s in stores.values()) == len(sent)
-        )
-        if cycles:
-            fg.wait_until(lambda: len(cycles.data()) == block.frame_count())
-    finally:
-        graph.stop()
-        graph.wait()
-    assert "internal" not in block.faults()
-    return {
-        port: [(pmt.to_python(pmt.car(m)), pmt.u8vector_elements(pmt.cdr(m))) for m in fg.messages(store)]
-        for port, store in stores.items()
-    }
 
 
 @pytest.mark.parametrize("streaming", [False, True])

@@ -4,10 +4,9 @@ import math
 
 import flowgraphs as fg
 import numpy as np
-import pmt
 import pytest
-from flowgraphs import PAPER, SHORT, length_tags, random_bits, run, soft_of
-from gnuradio import blocks, gr, sdpolar
+from flowgraphs import PAPER, SHORT, length_tags, observe, random_bits, run, soft_of
+from gnuradio import sdpolar
 from gnuradio.sdpolar.code import SegmentedCode
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -20,24 +19,6 @@ def status_of(code, soft, **options):
     soft = list(soft)
     tags = length_tags([len(frame) for frame in soft])
     return run(sdpolar.decoder_fb(code, **options), np.concatenate(soft), tags).status
-
-
-def observe(sidecar, status, cut=None):
-    """The sidecar's cycles and reports, given a recorded status stream."""
-    graph, sink, store = gr.top_block(), blocks.vector_sink_f(), blocks.message_debug()
-    source = blocks.vector_source_b(status.view(np.uint8).tolist(), False, 64)
-    if cut:
-        source.set_max_noutput_items(cut)
-    graph.connect(source, sidecar, sink)
-    graph.msg_connect(sidecar, "report", store, "store")
-    graph.start()
-    fg.finish(graph)
-    assert "internal" not in sidecar.faults()
-    # The store can stop with the last messages still in its queue.
-    reports, port = fg.messages(store), pmt.intern("store")
-    while not store.empty_p(port):
-        reports.append(store.delete_head_nowait(port))
-    return sink.data(), [pmt.to_python(report) for report in reports]
 
 
 @pytest.mark.parametrize(

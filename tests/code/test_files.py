@@ -55,7 +55,7 @@ def test_version_1_loads_from_any_editor(tmp_path, encoding):
         ("[" * 100000, "not a code file"),
         ("{}", "not a code file"),
         (" " * (5 << 20), "limit is 4 MiB"),
-        (VERSION_1.replace('"version": 1', '"version": 3'), "version 3.*later release"),
+        (VERSION_1.replace('"version": 1', '"version": 4'), "version 4.*later release"),
         (VERSION_1.replace("true", "false"), "damaged or was edited"),
         (VERSION_1.replace('"k"', '"K"'), "lacks the field 'k'"),
         (VERSION_1.replace('"n": 16', f'"n": {1 << 40}'), "power of two from 8"),

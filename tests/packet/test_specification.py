@@ -7,6 +7,7 @@ import random
 import numpy as np
 import pytest
 from gnuradio.sdpolar import PacketCode
+from gnuradio.sdpolar.code.tuning import tuned_layout
 
 
 def key(i):
@@ -61,24 +62,51 @@ def segment_format(K, E):
     return N, sent, sorted(sorted(set(sent), key=lambda i: (v[i], i))[-K:])
 
 
-def encode(payload, p, q, interleave):
+def first_u(bits, N, unfrozen, width):
+    u = [0] * N
+    for position, bit in zip(unfrozen, bits + crc(bits, width), strict=True):
+        u[position] = bit
+    return u
+
+
+def tuned_u(bits, layout):
+    """The layout itself is specified in docs/tuned-codes.md, and has tests of its own."""
+    word = int(layout.check_offset) ^ key(len(layout.sent) - 1)
+    for bit, column in zip(bits, layout.check_columns, strict=True):
+        word ^= bit * int(column)
+    known = dict(zip(map(int, layout.payload), bits, strict=True))
+    known |= {int(position): word >> j & 1 for j, position in enumerate(layout.checks)}
+    precoder, u, register = list(map(int, layout.precoder)) or [0] * layout.n, [], 0
+    for start in range(0, layout.n, 8):
+        group = range(start, start + 8)
+        u += [known.get(i, (register & precoder[i]).bit_count() % 2) for i in group]
+        for i in group:
+            register ^= precoder[i] * known.get(i, 0)
+    return u
+
+
+def encode(payload, p, q, interleave, version=1):
     A = len(payload)
     C = ceil(A, 252)
     B = ceil(A, C)
     W = 2 if A < 32 else 3 if A < 128 else 4
     G = 8 * ceil((A + C * W) * q, p)
     E = G if C == 1 else 8 * (B - 1 + W) * q // p
-    N, sent, unfrozen = segment_format(8 * (B + W), E)
+    if version == 1:
+        N, sent, unfrozen = segment_format(8 * (B + W), E)
+    else:
+        C = ceil(G, 32768)
+        B, E = ceil(A, C), G // C
+        layout = tuned_layout(E, 8 * B, 24 if A < 32 else 31)
+        sent = list(layout.sent)
     if interleave:
         sent = [sent[j] for j in sorted(range(E), key=key)]
 
     scrambled = [byte ^ key(i) % 256 for i, byte in enumerate(payload.ljust(C * B, b"\0"))]
     body = [None] * (C * E)
     for s in range(C):
-        bits, u = to_bits(scrambled[s * B : (s + 1) * B]), [0] * N
-        for position, bit in zip(unfrozen, bits + crc(bits, 8 * W), strict=True):
-            u[position] = bit
-        x = transform(u)
+        bits = to_bits(scrambled[s * B : (s + 1) * B])
+        x = transform(first_u(bits, N, unfrozen, 8 * W) if version == 1 else tuned_u(bits, layout))
         for j in range(E):
             spread = (j * C + (s + key(j)) % C * (C + 1)) % (C * E)
             body[spread if interleave else s * E + j] = x[sent[j]]
@@ -100,6 +128,21 @@ def test_the_specification_gives_the_same_bits(p, q, interleave):
 def test_the_specification_holds_for_many_segments():
     payload = random.Random(1).randbytes(4001)
     assert PacketCode(0.9).encode(payload).tolist() == encode(payload, 9, 10, True)
+
+
+@pytest.mark.parametrize(
+    ("p", "q", "interleave", "sizes"),
+    [
+        (1, 2, True, (1, 8, 31, 32, 250)),
+        (9, 10, False, (1, 33, 500)),
+        (1, 8, True, (5, 1009)),
+        (1, 8, False, (505,)),
+    ],
+)
+def test_the_specification_of_version_2_gives_the_same_bits(p, q, interleave, sizes):
+    code = PacketCode(p / q, interleave, version=2)
+    for payload in map(random.Random(p).randbytes, sizes):
+        assert code.encode(payload).tolist() == encode(payload, p, q, interleave, 2), len(payload)
 
 
 def test_the_specification_s_test_vectors():

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from .. import _glue
-from ..boundary import FrameFinder, confirmations, has_false_boundaries
+from ..boundary import FrameFinder, confirmations, has_false_boundaries, search_decoder
 from ..code import FixedCode
 from ..code.scalars import as_flag
-from ..polarity import SignedResult, decode_either_sign
+from ..decoder import Decoder
+from ..polarity import SignedResult, decoding
 from ._parts.parameters import Code, as_code, as_length_key, buffer_sizes
 from ._parts.receiver import Decoding, Receiver
 from ._parts.status import STATUS_ITEM
@@ -66,7 +67,8 @@ class decoder_fb(StreamBlock, Decoding):
             raise ValueError('find_boundary is for untagged streams; set len_tag_key=""')
         if find_boundary and confirmations(self._receiver.decoder, self._receiver.either_sign) is None:
             raise ValueError(
-                "find_boundary needs a CRC that noise seldom passes; use a longer CRC or a shorter list"
+                "find_boundary needs a CRC that noise seldom passes; use a longer CRC "
+                "(in a TunedCode, more detection_bits) or a shorter list"
             )
         if not len_tag_key and isinstance(code, FixedCode) and has_false_boundaries(code):
             self._searching = bool(find_boundary)
@@ -76,6 +78,7 @@ class decoder_fb(StreamBlock, Decoding):
             )
         self._moves = 0
         self._finder: FrameFinder | None = None
+        self._finding_with: Decoder | None = None
         self._expansion = code.rate / (8 if packed else 1)
         self._stream: _glue.StreamDecoder = _glue.StreamDecoder(
             self.gateway, self._receiver.native, self.len_tag_key, self._expansion, on_failure == "tag"
@@ -126,9 +129,11 @@ class decoder_fb(StreamBlock, Decoding):
         # One decoder for the whole call, though another thread may change the list size.
         decoder, code = self._receiver.current
         signed = self._receiver.either_sign
-        finder = self._finder = self._finder or FrameFinder(decoder.decode, self._receiver.unit, None)
-        finder.decode = lambda soft: decode_either_sign(decoder, soft) if signed else decoder.decode(soft)
-        finder.confirmations = confirmations(decoder, signed) if self._searching else None
+        finder = self._finder or FrameFinder(decoder.decode, self._receiver.unit, None)
+        if finder is not self._finder or decoder is not self._finding_with:
+            finder.decode, finder.probe = decoding(decoder, signed), decoding(search_decoder(decoder), signed)
+            finder.confirmations = confirmations(decoder, signed) if self._searching else None
+            self._finder, self._finding_with = finder, decoder
         moves = finder.moves
         runs = finder.push(items)
         self._stream.keep_tags(items.size)

@@ -18,7 +18,7 @@ class encoder_bb(StreamBlock):
     """Encodes a stream of payload bits or bytes to coded bits, one to an item.
 
     Args:
-        code: a `PolarCode`, a `PacketCode` or a 5G NR channel. With a fixed code a packet becomes as
+        code: a `PacketCode`, or a fixed code such as a `PolarCode` or `TunedCode`: then a packet becomes as
             many codewords as it needs, and zeros fill the last.
         len_tag_key: the key of the length tags, or "" for an untagged stream.
         packed: the input is bytes, MSB first, not one bit to an item.

@@ -7,12 +7,21 @@ import math
 import numpy as np
 
 from .._support.columns import aligned
-from ..code import Construction, GaussianApproximation, PolarCode
+from ..code import Construction, GaussianApproximation, PolarCode, TunedCode
+from ..code.fixed import count_frozen_symbols
 from ..decoder import Decoder
 from ..hardware import Hardware
+from ..hardware.design import LIST_SIZES
 from ..sim import design, simulate
 from ..sim.table import fer_text, interval_text
-from .options import add_decoder_arguments, add_polar_arguments, decoder_options, polar_code_from, rate
+from .options import (
+    add_decoder_arguments,
+    add_polar_arguments,
+    decoder_options,
+    given_flags,
+    polar_code_from,
+    rate,
+)
 from .paths import CodeOutput, Picture
 
 _BINS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-9)
@@ -49,10 +58,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    code, esn0 = _designed(args)
+    named = _named(args)
+    if isinstance(named, TunedCode):
+        return _describe_tuned(named, args)
+    code, esn0 = _designed(named, args)
     others = {} if args.compare == [] else _others(code, esn0, args.compare)
     Decoder(code, **decoder_options(args))
-    _chip(code, args)
+    _cycles(code, args)
     if args.output:
         code.save(args.output)
 
@@ -66,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
         print(f"\nConstructions at that SNR, on the same noise, with L={args.list_size}", flush=True)
         print(_comparison(code, others, esn0, args))
     else:
-        print(f"chip cycles: {_chip(code, args).cycles}")
+        print(f"chip cycles: {_cycles(code, args)}")
     if args.plot:
         design.plot_design(code, esn0, args.symbol_size, args.plot)
     for path in (args.output, args.plot):
@@ -75,15 +87,33 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _designed(args: argparse.Namespace) -> tuple[PolarCode, float]:
-    """The code, and the Es/N0 at which it is shown."""
+def _named(args: argparse.Namespace) -> PolarCode | TunedCode:
     if args.rate is not None:
         if args.k is not None:
             raise ValueError("give either -k or --rate, not both")
         if not 0 < args.rate <= 1:
             raise ValueError(f"--rate {args.rate} is out of range; use 0 < R <= 1")
         args.k = round(args.rate * (args.n or 1024))
-    code = polar_code_from(args)
+    return polar_code_from(args)
+
+
+def _describe_tuned(code: TunedCode, args: argparse.Namespace) -> int:
+    if extra := given_flags(args, ("ebn0", "esn0", "compare", "plot", "list")):
+        raise ValueError(
+            f"a tuned code has no design SNR and no rivals; leave out {', '.join(extra)}. "
+            "`sdpolar simulate --tuned` measures it"
+        )
+    if args.output:
+        code.save(args.output)
+    print(f"{code!r}\nrate {code.rate:.4g}, fingerprint {code.fingerprint}")
+    print(f"made from a polar code of length {code.n}, with {code.crc_width} CRC bits")
+    if args.output:
+        print(f"wrote {args.output}")
+    return 0
+
+
+def _designed(code: PolarCode, args: argparse.Namespace) -> tuple[PolarCode, float]:
+    """The code, and the Es/N0 at which it is shown."""
     if args.ebn0 is None and args.esn0 is None:
         return code, round(design.waterfall_esn0(code), 2)
     esn0 = args.esn0 if args.ebn0 is None else round(args.ebn0 + 10 * math.log10(code.rate), 4)
@@ -101,8 +131,10 @@ def _others(code: PolarCode, esn0: float, names: list[str] | None) -> dict[str, 
     return {name: _rebuilt(code, name) for name in names or kinds}
 
 
-def _chip(code: PolarCode, args: argparse.Namespace) -> Hardware:
-    return Hardware(code, args.list_size, args.symbol_size, args.q, args.processing_units)
+def _cycles(code: PolarCode, args: argparse.Namespace) -> str:
+    if args.list_size not in LIST_SIZES:
+        return "no chip"
+    return str(Hardware(code, args.list_size, args.symbol_size, args.q, args.processing_units).cycles)
 
 
 def _reliabilities(code: PolarCode, esn0: float, each: bool) -> str:
@@ -129,8 +161,8 @@ def _comparison(code: PolarCode, others: dict[str, PolarCode], esn0: float, args
     }
     rows = [("construction", "bits moved", "errors", "FER", "95% interval", "frozen symbols", "chip cycles")]
     for name, each in codes.items():
-        point, chip = points[each], _chip(each, args)
+        point, skipped = points[each], count_frozen_symbols(each, args.symbol_size)
         moved = np.setdiff1d(each.frozen, code.frozen).size
         rates = (str(point.frame_errors), fer_text(point), interval_text(point))
-        rows.append((name, str(moved), *rates, str(chip.frozen_symbols), str(chip.cycles)))
+        rows.append((name, str(moved), *rates, str(skipped), _cycles(each, args)))
     return aligned(rows)

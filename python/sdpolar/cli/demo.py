@@ -2,6 +2,7 @@
 """`sdpolar demo`: a file through encoder, BPSK, noise, decoder and sidecar."""
 
 import argparse
+import math
 from pathlib import Path
 
 from .._support.files import atomic_write, read_bytes
@@ -9,6 +10,7 @@ from ..bench.race import Frames, batches
 from ..code.scalars import as_integer
 from ..decoder import Decoder
 from ..hardware import Hardware
+from ..hardware.design import LIST_SIZES
 from .demo_link import Delivery, send
 from .options import add_code_arguments, add_decoder_arguments, code_from, decoder_options
 from .packet_options import add_packet_size, frame_of
@@ -45,7 +47,8 @@ def run(args: argparse.Namespace) -> int:
     frame = frame_of(code, args)
     decoder = Decoder(frame, **options)
     chip = {"processing_units": args.processing_units, "clock_mhz": args.clock_mhz}
-    Hardware(frame, decoder.list_size, decoder.symbol_size, decoder.q, **chip)
+    if decoder.list_size in LIST_SIZES:
+        Hardware(frame, decoder.list_size, decoder.symbol_size, decoder.q, **chip)
     path = DEFAULT_FILE if args.file is None else args.file
     data = read_bytes(path, MAX_FILE, "the demo")
     if not data:
@@ -87,6 +90,8 @@ def _speed(decoder: Decoder, ebn0: float, seed: int) -> str:
     """Times the decoder alone on fresh frames: in the flowgraph, making the noise takes longer."""
     code = decoder.code
     count = max(8, (1 << 19) // max(code.coded_length, code.segment.n))
+    if not decoder.adaptive:
+        count = -(-count * 32 // max(32, decoder.list_size))
     timed = batches(Frames.make(code, ebn0, TIMED_CALLS * count, seed), count, decoder)
     for _ in range(TIMED_CALLS):
         timed.run()
@@ -99,6 +104,8 @@ def _speed(decoder: Decoder, ebn0: float, seed: int) -> str:
 
 def _latency(delivery: Delivery, args: argparse.Namespace) -> str:
     mean = {name.removeprefix("mean_"): value for name, value in delivery.latency.items()}
+    if math.isnan(mean["cycles"]):
+        return "no chip could decode these frames; the log says why"
     return (
         f"{mean['cycles']:.0f} cycles, {mean['microseconds']:.2f} µs a frame{' on average' * args.adaptive} "
         f"at {args.clock_mhz:g} MHz with P={args.processing_units} (modelled: B-TRANS {mean['b_trans']:.0f}, "

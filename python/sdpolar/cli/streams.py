@@ -37,7 +37,7 @@ def frame_code(args: argparse.Namespace) -> FixedCode:
     if args.no_interleave:
         if not isinstance(code, PacketCode):
             raise ValueError("this code has no interleaver; for --no-interleave you need --packet-rate")
-        code = PacketCode(code.rate, interleave=False)
+        code = PacketCode(code.rate, interleave=False, version=code.version)
     return frame_of(code, args)
 
 

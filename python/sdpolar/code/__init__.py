@@ -13,6 +13,7 @@ from .crc import Crc, as_crc
 from .fixed import BlockCode, FixedCode, Layout, SegmentedCode
 from .frozen_file import read_frozen
 from .polar import PolarCode
+from .tuned import TunedCode
 
 __all__ = [
     "Bhattacharyya",
@@ -26,6 +27,7 @@ __all__ = [
     "PolarCode",
     "PolarizationWeight",
     "SegmentedCode",
+    "TunedCode",
     "as_crc",
     "default_construction",
     "read_frozen",

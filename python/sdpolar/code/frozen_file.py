@@ -271,8 +271,7 @@ def _neighbours(n: int) -> tuple[Numbers, Numbers]:
 
 def _from_code_file(path: FilePath, n: int, unfrozen: int) -> Numbers:
     code = PolarCode.load(path)
-    if (code.n, code.frozen.size) != (n, n - unfrozen):
-        raise ValueError(
-            f"{path} has {code.n - code.frozen.size} unfrozen bits in {code.n}, not {unfrozen} in {n}"
-        )
-    return code.frozen.copy()
+    used = [*code.layout.payload, *code.layout.checks]
+    if (code.n, len(used)) != (n, unfrozen):
+        raise ValueError(f"{path} has {len(used)} unfrozen bits in {code.n}, not {unfrozen} in {n}")
+    return np.delete(np.arange(n, dtype=np.int64), used)

@@ -11,6 +11,7 @@ from .construction import MAX_LENGTH, Construction, as_construction, as_length, 
 from .crc import DEFAULT_CRC, Crc, as_crc
 from .fixed import BlockCode, Layout
 from .scalars import all_whole, as_flag, as_integer
+from .tuned import TunedCode, from_layout
 
 
 class PolarCode(BlockCode):
@@ -83,9 +84,9 @@ class PolarCode(BlockCode):
         write_code_file(path, self)
 
     @staticmethod
-    def load(path: FilePath) -> "PolarCode":
-        """Reads a code file. One that is damaged raises `ValueError`."""
-        return read_code_file(path, PolarCode)
+    def load(path: FilePath) -> "PolarCode | TunedCode":
+        """Reads any code file, that of a `TunedCode` too. One that is damaged raises `ValueError`."""
+        return read_code_file(path, from_layout, PolarCode)
 
     def __repr__(self) -> str:
         chosen = (

@@ -9,13 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.sized_cache import SizedCache
 from ..code import BlockCode
 from ..code.arrays import Bits
-from ..code.scalars import as_flag, as_integer
+from ..code.scalars import as_choice, as_flag, as_integer
 from ..decoder import Decoder, Result
 from .packet import Packet
-from .segment import CACHE_SIZE
-from .sizes import MAX_PAYLOAD, as_rate, payload_size, sizes_for
+from .segment import CACHE_SIZE, KEPT_BITS, kept_bits
+from .sizes import MAX_PAYLOAD, VERSIONS, as_rate, payload_size, sizes_for
+
+#: Version 2 is tuned for a long list. With a shorter one than this it can lose to version 1.
+LEAST_TUNED_LIST = 64
 
 
 class PacketResult(Result):
@@ -36,13 +40,17 @@ class PacketCode:
         rate: payload and CRC bits for each bit on the air, from 1/8 to 9/10. A number or a string
             such as "2/3"; it is taken as the nearest fraction with a denominator up to 1000.
         interleave: spread bursts and fades over the packet.
+        version: the format. Version 2 has the same lengths as version 1, and with
+            `list_size=1024, adaptive=True` it needs a weaker signal.
 
-    Both ends of a link need the same two values. Threads may share one object.
+    Both ends of a link need the same three values. Threads may share one object.
     """
 
     max_payload = MAX_PAYLOAD
+    version = 1  # of a pickle from before there were two
 
-    def __init__(self, rate: float | str = 0.5, interleave: bool = True) -> None:
+    def __init__(self, rate: float | str = 0.5, interleave: bool = True, version: int = 1) -> None:
+        self.version = as_choice(version, "version", VERSIONS)
         self.fraction = as_rate(rate)
         self.rate = float(self.fraction)
         self.interleave = as_flag(interleave, "interleave")
@@ -52,7 +60,8 @@ class PacketCode:
     @property
     def fingerprint(self) -> str:
         """Sixteen hex digits that differ between packet codes whose bits on the air differ."""
-        return hashlib.sha256(f"packets {self.fraction} {self.interleave}".encode()).hexdigest()[:16]
+        text = f"packets {self.fraction} {self.interleave}" + f" {self.version}" * (self.version > 1)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     def coded_length_for(self, size: int) -> int:
         """The bits on the air for a payload of `size` bytes: a multiple of 8."""
@@ -60,7 +69,7 @@ class PacketCode:
 
     def for_payload(self, size: int) -> Packet:
         """The code of a payload of `size` bytes."""
-        return Packet(sizes_for(_as_size(size), self.fraction), self.interleave)
+        return Packet(sizes_for(_as_size(size), self.fraction, self.version), self.interleave)
 
     def for_coded(self, coded_length: int) -> Packet:
         """The code of a packet of `coded_length` bits. Raises ValueError if no packet has that length."""
@@ -69,7 +78,10 @@ class PacketCode:
     def decoder_for(self, coded_length: int, **options: Any) -> Decoder:
         """A `Decoder`, with these options, for packets of `coded_length` bits. Its tables are cached."""
         length = as_integer(coded_length, "coded_length")
-        return _packet_decoder(*self.fraction.as_integer_ratio(), self.interleave, length, **options)
+        packet = (*self.fraction.as_integer_ratio(), self.interleave, length)
+        if self.version == 1:
+            return _packet_decoder(*packet, **options)
+        return _tuned_decoder(*packet, **options)
 
     def encode(self, payload: bytes | bytearray | memoryview | ArrayLike) -> Bits:
         """A payload to its coded bits, one to an element.
@@ -104,7 +116,8 @@ class PacketCode:
         return hash(repr(self))
 
     def __repr__(self) -> str:
-        return f"PacketCode(rate='{self.fraction}', interleave={self.interleave})"
+        more = f", version={self.version}" * (self.version > 1)
+        return f"PacketCode(rate='{self.fraction}', interleave={self.interleave}{more})"
 
 
 @lru_cache(CACHE_SIZE, typed=True)
@@ -119,6 +132,21 @@ def _packet_decoder(
 @lru_cache(CACHE_SIZE, typed=True)
 def _segment_decoder(segment: BlockCode, **options: Any) -> Decoder:
     return Decoder(segment, **options)
+
+
+def _new_tuned_decoder(
+    numerator: int, denominator: int, interleave: bool, length: int, **options: Any
+) -> Decoder:
+    rate = Fraction(numerator, denominator)
+    return Decoder(Packet(sizes_for(payload_size(length, rate), rate, 2), interleave), **options)
+
+
+_tuned_decoder = SizedCache(_new_tuned_decoder, lambda decoder: kept_bits(decoder.code.segment), KEPT_BITS)
+
+
+def wants_longer_list(code: object, list_size: int) -> bool:
+    """Whether these are packets of version 2, and the list is too short for them."""
+    return isinstance(code, PacketCode | Packet) and code.version > 1 and list_size < LEAST_TUNED_LIST
 
 
 def _as_size(size: object) -> int:

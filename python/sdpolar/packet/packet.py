@@ -7,7 +7,7 @@ from functools import cached_property
 from .. import _core
 from ..code import BlockCode, SegmentedCode
 from ..code.fixed import frame_shape
-from .segment import segment_code
+from .segment import segment_code, tuned_segment_code
 from .sizes import Sizes
 
 
@@ -22,9 +22,14 @@ class Packet(SegmentedCode):
         self.segment_count = sizes.segments
 
     @property
+    def version(self) -> int:
+        return self.sizes.version
+
+    @property
     def segment(self) -> BlockCode:
         sizes = self.sizes
-        return segment_code(sizes.segment_bytes, sizes.crc_bytes, sizes.segment_bits, self.interleave)
+        shape = sizes.segment_bytes, sizes.crc_bytes, sizes.segment_bits, self.interleave
+        return segment_code(*shape) if sizes.version == 1 else tuned_segment_code(*shape)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -36,4 +41,5 @@ class Packet(SegmentedCode):
         return _core.packet_framing(frame_shape(self), self.interleave)
 
     def __repr__(self) -> str:
-        return f"Packet({self.sizes.payload_bytes} bytes in {self.coded_length} bits)"
+        more = f", version {self.version}" * (self.version > 1)
+        return f"Packet({self.sizes.payload_bytes} bytes in {self.coded_length} bits{more})"

@@ -9,7 +9,10 @@ from typing import NamedTuple
 from ..code.scalars import read_fraction
 
 MAX_PAYLOAD = 65535
+VERSIONS = (1, 2)
+#: What limits a segment: its payload bytes in version 1, and its bits on the air in version 2.
 MAX_SEGMENT_PAYLOAD = 252
+MAX_SEGMENT_BITS = 32768
 MIN_RATE = Fraction(1, 8)
 MAX_RATE = Fraction(9, 10)
 MAX_DENOMINATOR = 1000
@@ -22,6 +25,9 @@ class Sizes(NamedTuple):
     segment_bytes: int
     crc_bytes: int
     segment_bits: int
+    # Pickles from before version 2 lack these.
+    rate: Fraction = Fraction(1, 2)
+    version: int = 1
 
 
 def as_rate(rate: object) -> Fraction:
@@ -37,22 +43,26 @@ def as_rate(rate: object) -> Fraction:
     return fraction
 
 
-def sizes_for(payload_bytes: int, rate: Fraction) -> Sizes:
+def sizes_for(payload_bytes: int, rate: Fraction, version: int = 1) -> Sizes:
     segments = -(-payload_bytes // MAX_SEGMENT_PAYLOAD)
     segment_bytes = -(-payload_bytes // segments)
     crc_bytes = 2 if payload_bytes < 32 else 3 if payload_bytes < 128 else 4
     # Each byte of payload adds more than one coded byte, so no two sizes share a coded length.
     coded_bits = 8 * -(-(payload_bytes + segments * crc_bytes) * rate.denominator // rate.numerator)
-    if segments == 1:
+    if version == 2:
+        segments = -(-coded_bits // MAX_SEGMENT_BITS)
+        segment_bytes, segment_bits = -(-payload_bytes // segments), coded_bits // segments
+        crc_bytes = 3 if payload_bytes < 32 else 4
+    elif segments == 1:
         segment_bits = coded_bits
     else:
         # This fits every packet with segments of this size, so a few hundred codes serve all sizes.
         segment_bits = 8 * (segment_bytes - 1 + crc_bytes) * rate.denominator // rate.numerator
-    return Sizes(payload_bytes, coded_bits, segments, segment_bytes, crc_bytes, segment_bits)
+    return Sizes(payload_bytes, coded_bits, segments, segment_bytes, crc_bytes, segment_bits, rate, version)
 
 
 def payload_size(coded_bits: int, rate: Fraction) -> int:
-    """The size in bytes of the packet that has `coded_bits` on the air."""
+    """The size in bytes of the packet that has `coded_bits` on the air, in either version."""
     # The payload and CRC bytes, of which a whole segment takes 256.
     carried = coded_bits // 8 * rate.numerator // rate.denominator
     whole = MAX_SEGMENT_PAYLOAD + 4

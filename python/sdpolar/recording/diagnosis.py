@@ -5,16 +5,16 @@ import itertools
 import math
 import warnings
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..boundary import MAX_SEARCH_LIST
 from ..code import FixedCode
 from ..code.arrays import Soft
 from ..decoder import Decoder, Result
-from ..polarity import decode_either_sign
+from ..polarity import decoding
 from .crc_mixups import is_evidence, senders_crc, usual_crcs
 from .mixups import BOTH_SIGNS, SLIPS, WRONG_SIGN, Mixup, code_mixups, format_mixups, order_mixups
 from .slips import Follower, can_follow
@@ -45,6 +45,9 @@ class Diagnosis:
     def __init__(self, source: Source, reading: Reading, code: FixedCode, options: dict[str, Any]) -> None:
         if code.segment.crc_width == 0:
             raise ValueError("only a CRC can tell which guess is right, and this code has none")
+        if options["list_size"] > MAX_SEARCH_LIST:
+            # Nearly every guess is noise, which a long list is slow to reject, and more apt to pass.
+            options = options | {"list_size": 8, "adaptive": False}
         #: How many ways of reading the recording were tried.
         self.guesses = 0
         self._reading = reading
@@ -55,6 +58,12 @@ class Diagnosis:
             for second, ordered in order_mixups(formatted)
         ]
         self._decoders = [(mixups, Decoder(guess, **options)) for mixups, guess in code_mixups(code)]
+        if all(_luck(decoder) == 1 for _, decoder in self._decoders):
+            raise ValueError(
+                "only a CRC can tell which guess is right, and with a list of "
+                f"{options['list_size']} noise passes this code's {code.segment.crc_width} bits too often; "
+                "use a shorter list, or a code with a longer CRC"
+            )
         self._length = code.coded_length
         self._search_left = _SEARCH_VALUES
         self._had_frame = False
@@ -88,10 +97,10 @@ class Diagnosis:
         """A better finding in which the frame boundary moves, perhaps along with the sign."""
         soft, decoder = self._found_with[tuple(finding.mixups)]
         found: list[Finding] = []
-        for signs, decode in (([], decoder.decode), ([BOTH_SIGNS], partial(decode_either_sign, decoder))):
+        for signs in ([], [BOTH_SIGNS]):
             if finding.passed == finding.tried or not can_follow(decoder, bool(signs)):
                 break
-            follower = Follower(decoder, decode, bool(signs))
+            follower = Follower(decoder, decoding(decoder, bool(signs)), bool(signs))
             passed = np.concatenate([passed for _, passed in follower.batches([soft])])
             if follower.finder.moves:
                 found.append(Finding([*finding.mixups, *signs, SLIPS], int(passed.sum()), len(passed)))
@@ -180,9 +189,9 @@ class Diagnosis:
         self.guesses += 1
         # Copies of one frame, as in a constant signal, are one piece of evidence.
         distinct = len({frame.tobytes() for frame in frames[is_evidence(code, result)]})
-        # A misread file is more regular than noise, and passes a short CRC a few times as often.
-        luck = min(8 * sum(decoder.list_sizes) / 2**code.segment.crc_width, 1) ** code.segment_count
-        chance = math.comb(tried, distinct) * luck**distinct * (self.guesses + 1000 * bool(mixups))
+        chance = (
+            math.comb(tried, distinct) * _luck(decoder) ** distinct * (self.guesses + 1000 * bool(mixups))
+        )
         if chance >= _DOUBT:
             return []
         self._found_with[tuple(mixups)] = soft, decoder
@@ -198,6 +207,13 @@ class Diagnosis:
         if reading.format == "bits" and items.max(initial=0) > 1:
             return np.zeros(0, np.float32)
         return np.concatenate(list(reading.values([items])))
+
+
+def _luck(decoder: Decoder) -> float:
+    """The chance that a frame passes under a wrong guess."""
+    # A misread file is more regular than noise, and passes a short CRC a few times as often.
+    code = decoder.code
+    return min(8 * sum(decoder.list_sizes) / 2**code.segment.crc_width, 1) ** code.segment_count
 
 
 def _first_items(source: Source) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..code import Crc, FixedCode, PolarCode
 from ..packet import Packet, PacketCode
+from ..packet.sizes import VERSIONS, sizes_for
 from ..two_defaults import other_default
 from .soft import Reading
 from .sources import RAW_FORMATS
@@ -123,8 +124,11 @@ def _packet(code: Packet) -> Iterator[tuple[list[Mixup], FixedCode]]:
     plain = code.interleave
     cause = f"the packets are {'not ' * plain}interleaved"
     yield [Mixup(cause, _toggle("--no-interleave", plain))], Packet(code.sizes, not plain)
+    for version in VERSIONS:
+        other = Packet(sizes_for(code.sizes.payload_bytes, code.sizes.rate, version), plain)
+        yield [Mixup(f"the packets are of version {version}", f"--packet-version {version}")], other
     for rate in _RATES:
-        other = PacketCode(rate, code.interleave).for_payload(code.sizes.payload_bytes)
+        other = PacketCode(rate, plain, code.version).for_payload(code.sizes.payload_bytes)
         yield [Mixup("the rate is another", f"--packet-rate {rate}")], other
 
 

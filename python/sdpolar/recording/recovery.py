@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Decodes a stream of soft values to a file's bytes, and keeps account of what was lost."""
 
+import math
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import IO
@@ -9,7 +10,8 @@ import numpy as np
 
 from ..code.arrays import Soft
 from ..decoder import Decoder, Result
-from ..polarity import check_either_sign, decode_either_sign
+from ..packet.code import wants_longer_list
+from ..polarity import check_either_sign, decoding
 from ..two_defaults import OtherDefault, explains_failure
 from .end_mark import Joiner
 from .losses import Losses
@@ -71,7 +73,7 @@ class Recovery:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # `faults` names the flag that cures hard bits
             decoder = self._decoder
-            result = decode_either_sign(decoder, frames) if self._either_sign else decoder.decode(frames)
+            result = decoding(decoder, self._either_sign)(frames)
         self._hard_bits |= bool(result.status["hard_input"].any())
         self._other_default = self._other_default or explains_failure(
             decoder, frames, result.crc_ok, self._either_sign
@@ -82,7 +84,8 @@ class Recovery:
         """The cut-off last frame with erasures for its end, if the CRC then passes; else no frame."""
         frame = np.zeros((1, self._code.coded_length), np.float32)
         frame[0, : len(rest)] = rest
-        if len(rest) and self._code.segment.crc_width >= 16 and self._decode(frame).crc_ok[0]:
+        least_crc = max(16, 10 + math.log2(sum(self._decoder.list_sizes)))
+        if len(rest) and self._code.segment.crc_width >= least_crc and self._decode(frame).crc_ok[0]:
             return frame
         self._left_over = len(rest)
         return frame[:0]
@@ -96,6 +99,8 @@ class Recovery:
         lines = self._losses.lines()
         if other := self._other_default:
             lines.append(f"{other.cause}; failed frames pass with {other.flag}")
+        if failed and wants_longer_list(self._code, self._decoder.list_size):
+            lines.append("packets of version 2 need -L 1024 --adaptive, which may save those that failed")
         if joiner.ended:
             if not joiner.intact and not failed:
                 lines.append(

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..boundary import FrameFinder, confirmations, has_false_boundaries
+from ..boundary import FrameFinder, confirmations, has_false_boundaries, search_decoder
 from ..code.arrays import Bits, Soft
 from ..decoder import Decoder, Result
-from ..polarity import check_either_sign
+from ..polarity import check_either_sign, decoding
 
 #: More than a block allows itself: a recording has no deadline, and may end soon after a fade.
 TRIES_PER_FRAME = 64
@@ -33,11 +33,12 @@ class Follower:
     def __init__(self, decoder: Decoder, decode: Callable[[Soft], Result], either_sign: bool = False) -> None:
         if not can_follow(decoder, either_sign):
             raise ValueError(
-                "this code's CRC cannot prove a frame boundary; --find-boundary needs a longer CRC or a "
-                "shorter list, and no 5G channel in two segments"
+                "this code's CRC cannot prove a frame boundary; --find-boundary needs a longer CRC "
+                "(with --tuned, more --detection-bits) or a shorter list, and no 5G channel in two segments"
             )
         self._k, self._length = decoder.code.k, decoder.code.coded_length
         self.finder = FrameFinder(decode, self._length, confirmations(decoder, either_sign), TRIES_PER_FRAME)
+        self.finder.probe = decoding(search_decoder(decoder), either_sign)
         self._end = 0  # in the recording, of the frames given out
         #: How far the first good frame lay behind the place that it was given.
         self.lead: int | None = None

@@ -58,7 +58,7 @@ def simulate(
     """Measures a code's error rates. The same seed gives the same counts on any workers.
 
     Args:
-        code: a `PolarCode`, an NR channel, or a `PacketCode` with `payload_bytes` (default 100).
+        code: a code of a fixed size, or a `PacketCode` with `payload_bytes` (default 100).
         decoders: each a `Decoder` or a dictionary of its options. All decode the same frames.
         ebn0, esn0, probability: the points; give one. SNRs are in dB, and Eb counts payload bits.
             The "bec" and "bsc" channels take `probability`.
@@ -165,7 +165,7 @@ def _fixed_code(code: object, payload_bytes: int | None) -> FixedCode:
     if isinstance(code, PacketCode):
         return code.for_payload(DEFAULT_PAYLOAD_BYTES if payload_bytes is None else payload_bytes)
     if not isinstance(code, FixedCode):
-        raise TypeError(f"code must be a PolarCode, a PacketCode or an NR channel, not {code!r}")
+        raise TypeError(f"code must be a PolarCode, a TunedCode, a PacketCode or an NR channel, not {code!r}")
     if payload_bytes is not None:
         raise ValueError(f"only a packet code takes a payload size; this code always carries {code.k} bits")
     return code

@@ -6,6 +6,7 @@ import math
 from ...code import BlockCode, FixedCode
 from ...code.scalars import as_flag, as_integer, as_real
 from ...packet import PacketCode
+from ...packet.segment import KEPT_BITS
 
 Code = FixedCode | PacketCode
 
@@ -17,7 +18,9 @@ MAX_BUFFER_BITS = 1 << 22
 
 def as_code(code: object, packed: bool = False) -> Code:
     if not isinstance(code, FixedCode | PacketCode):
-        raise TypeError(f"code must be a PolarCode, a PacketCode or a 5G NR channel, not {code!r}")
+        raise TypeError(
+            f"code must be a PolarCode, a TunedCode, a PacketCode or a 5G NR channel, not {code!r}"
+        )
     if packed and isinstance(code, FixedCode) and code.k % 8:
         raise ValueError(
             f"packed=True needs a payload of whole bytes, but k={code.k}; use packed=False, "
@@ -28,7 +31,7 @@ def as_code(code: object, packed: bool = False) -> Code:
 
 def as_codeword(code: object) -> BlockCode:
     if not isinstance(code, FixedCode | PacketCode):
-        raise TypeError(f"code must be a PolarCode, not {code!r}")
+        raise TypeError(f"code must be a PolarCode or a TunedCode, not {code!r}")
     if isinstance(code, PacketCode) or code != code.segment:
         raise TypeError(
             f"gr-fec's blocks need a code of one plain codeword, such as a PolarCode, not {code!r}; "
@@ -64,8 +67,8 @@ def as_pdu_format(code: object, packed: object) -> tuple[Code, bool]:
 
 
 def kept_coded_bits(code: Code) -> int:
-    """The sum of the coded lengths whose codes a block may keep."""
-    return 1 << 62
+    """The sum of the coded lengths whose codes a block may keep. Version 1's sizes share theirs."""
+    return KEPT_BITS if isinstance(code, PacketCode) and code.version > 1 else 1 << 62
 
 
 def buffer_sizes(code: Code, packed: bool, buffer_frames: object) -> tuple[int, int, int]:

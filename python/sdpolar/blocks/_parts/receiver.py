@@ -9,6 +9,7 @@ from ...code import FixedCode
 from ...code.scalars import as_flag
 from ...decoder import Decoder
 from ...packet import PacketCode
+from ...packet.code import wants_longer_list
 from ...polarity import signed_frames
 from ...two_defaults import other_default
 from .base import Block
@@ -25,7 +26,7 @@ class Receiver:
     def __init__(
         self, log: _glue.FaultLog, code: Code, packed: bool, either_sign: bool, options: dict[str, Any]
     ) -> None:
-        self._code = code
+        self._code, self._log = code, log
         self.either_sign = as_flag(either_sign, "either_sign")
         # A packet has a multiple of `unit` values.
         if isinstance(code, FixedCode):
@@ -58,6 +59,12 @@ class Receiver:
         else:
             self.native.configure(partial(_packet_code, code, self.either_sign, options), batch, kept)
         self.current, self._options = (decoder, frames), options
+        if wants_longer_list(code, decoder.list_size):
+            self._log.warn_once(
+                "short_list",
+                "packets of version 2 need list_size=1024, adaptive=True; "
+                f"with list_size={decoder.list_size} more of them can be lost than of version 1",
+            )
 
 
 def _batch_values(list_size: int) -> int:
