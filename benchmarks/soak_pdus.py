@@ -12,9 +12,9 @@ from collections import Counter
 
 import numpy as np
 import pmt
-from gnuradio import gr, pdu, sdpolar
+from gnuradio import gr, sdpolar
 from gnuradio.sdpolar.bench.mixed import EBN0_DB, LIST_SIZE, Mixed, pdu_of
-from soak import DAMAGE_INTERVAL, ROUND, Check, resident_mb, verdict
+from soak import DAMAGE_INTERVAL, ROUND, resident_mb, verdict
 
 IN = pmt.intern("in")
 
@@ -26,7 +26,7 @@ class Script:
         packets = Mixed(ROUND)
         self.code, self.pdus = packets.code, []
         self.faults: Counter[str] = Counter()
-        outputs: dict[bool, list[np.ndarray]] = {True: [], False: []}
+        outputs: dict[bool, list[object]] = {True: [], False: []}
         bad_messages = [
             ("malformed", lambda soft: pmt.intern("hello")),
             ("malformed", lambda soft: pdu_of(np.uint8(soft > 0))),
@@ -45,10 +45,27 @@ class Script:
             if step == 0:
                 soft[:] = bad_values[choice - len(bad_messages)]
             result = self.code.decode(soft, LIST_SIZE)
-            outputs[bool(result.crc_ok)].append(np.packbits(result.bits))
+            outputs[bool(result.crc_ok)].append(pmt.cdr(pdu_of(np.packbits(result.bits))))
             self.pdus.append(pdu_of(np.append(soft, soft[: number % 8])))
         self.failed, self.decoded = len(outputs[False]), len(outputs[False]) + len(outputs[True])
-        self.ports = {"out": np.concatenate(outputs[True]), "fail": np.concatenate(outputs[False])}
+        self.ports = {"out": outputs[True], "fail": outputs[False]}
+
+
+class Check(gr.basic_block):
+    """Counts the PDUs that arrive, and those whose data differ from `expected`, which repeats.
+
+    PDU to Tagged Stream will not do: it has no handler, and the scheduler may drop such a block's messages.
+    """
+
+    def __init__(self, expected: list[object]) -> None:
+        super().__init__("check", [], [])
+        self.expected, self.count, self.wrong = expected, 0, 0
+        self.message_port_register_in(IN)
+        self.set_msg_handler(IN, self.take)
+
+    def take(self, message: object) -> None:
+        self.wrong += not pmt.equal(pmt.cdr(message), self.expected[self.count % len(self.expected)])
+        self.count += 1
 
 
 def soak(count: int) -> bool:
@@ -57,16 +74,14 @@ def soak(count: int) -> bool:
     decoder.logger.set_level("error")
     graph, checks = gr.top_block(), {port: Check(expected) for port, expected in script.ports.items()}
     for port, check in checks.items():
-        stream = pdu.pdu_to_tagged_stream(gr.types.byte_t, "packet_len")
-        graph.msg_connect(decoder, port, stream, "pdus")
-        graph.connect(stream, check)
+        graph.msg_connect(decoder, port, check, "in")
     graph.msg_connect(decoder, "status", sidecar, "status")
 
     def arrived(laps: int) -> bool:
         """Waits for so many rounds to reach every sink, and gives up if they do not."""
         deadline = time.monotonic() + 30
         while sidecar.summary()["frames"] < laps * script.decoded or any(
-            check.count < laps * check.expected.size for check in checks.values()
+            check.count < laps * len(check.expected) for check in checks.values()
         ):
             if time.monotonic() > deadline:
                 return False
@@ -95,8 +110,8 @@ def soak(count: int) -> bool:
         },
         "decoded or skipped": (decoder.frame_count() + decoder.fault_count(), rounds * ROUND),
         "frames at the sidecar": (sidecar.summary()["frames"], rounds * script.decoded),
-        **{f"bytes on {port}": (it.count, rounds * it.expected.size) for port, it in checks.items()},
-        "bytes wrong": (sum(check.wrong for check in checks.values()), 0),
+        **{f"PDUs on {port}": (it.count, rounds * len(it.expected)) for port, it in checks.items()},
+        "PDUs wrong": (sum(check.wrong for check in checks.values()), 0),
     }
     print(f"{script.code!r} at {EBN0_DB} dB, FER {decoder.frame_error_rate():.2g} with the injected failures")
     return verdict(f"{rounds * ROUND:,} PDUs in {seconds:.1f} s", counts, memory)

@@ -10,7 +10,6 @@ add_library(sdpolar_core STATIC
     decoder/channel_map.cc
     decoder/decoder.cc
     decoder/dispatch.cc
-    decoder/evidence.cc
     decoder/misfit.cc
     decoder/precision.cc
     decoder/readout.cc
@@ -48,6 +47,12 @@ set(kernel_level -O2)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # These passes are slow, and hoist so many constants that a walk's own state is spilled.
     list(APPEND kernel_level -fno-tree-pre -fno-gcse)
+    # Otherwise a row of several vectors is copied 16 bytes at a time, and the next load of it stalls.
+    include(CheckCXXCompilerFlag)
+    check_cxx_compiler_flag(-mstore-max=512 SDPOLAR_HAS_WIDE_MOVES)
+    if(SDPOLAR_HAS_WIDE_MOVES)
+        list(APPEND kernel_level -mmove-max=512 -mstore-max=512)
+    endif()
 endif()
 if(SDPOLAR_SANITIZE)
     # Instrumenting every temporary vector of one huge function takes the compiler many minutes.

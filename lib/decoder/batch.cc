@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "batch.h"
 
-#include "evidence.h"
-
-#include <bit>
 #include <cstring>
 #include <utility>
 
@@ -46,17 +43,6 @@ void frame_queues::finish() {
     for (size_t i = 0; i < d_steps.size(); i++)
         if (d_queues[i].count > 0)
             run(i);
-}
-
-bool frame_queues::is_convincing(const pass& it, const path_choice& choice,
-                                 const suspect& frame) const {
-    // Each path that ranks higher was another chance to pass the CRC.
-    const size_t k = d_plan.output.k, chances = std::bit_width(choice.rank);
-    if (!d_plan.cautious || d_plan.unfrozen - k >= crc_bits_for_proof + chances)
-        return true;
-    const size_t length = d_plan.channel.length;
-    return few_patterns_fit(frame.values, frame.value_bytes, length, choice.metric,
-                            float(length) - k - it.margin_bits);
 }
 
 bool frame_queues::needs_exact(const suspect& frame, bool passed) const {
@@ -113,13 +99,13 @@ void frame_queues::run(size_t pass_index) {
         const frame_measure& measure = waiting.measures[slot];
         const path_choice& choice = choices[slot];
         const bool passed = choice.accepted && measure.nonzero >= d_plan.unfrozen;
-        const suspect decoded{quantised + slot * frame_bytes, it.kernels->value_bytes,
-                              measure.nonzero, choice.metric > 0};
-        if (!last && !(passed && is_convincing(it, choice, decoded))) {
+        if (!last && !(passed && choice.rank < it.trusted)) {
             waiting.frames[failed++] = frame;
             continue;
         }
-        if (needs_exact(decoded, passed)) {
+        if (needs_exact({quantised + slot * frame_bytes, it.kernels->value_bytes, measure.nonzero,
+                         choice.metric > 0},
+                        passed)) {
             if (!*d_exact)
                 d_exact->emplace(d_plan, *d_plan.exact, d_batch, nullptr);
             (*d_exact)->add(frame, frame + 1);

@@ -12,14 +12,11 @@ namespace gr::sdpolar {
 
 inline constexpr size_t max_passes = 7;
 
-/// A shorter CRC passes so many wrong frames that they would make an error floor.
-inline constexpr size_t crc_bits_for_proof = 16;
-
 /// One try at a frame, with one list size.
 struct pass {
     unsigned list_size;
     std::shared_ptr<const schedule> program;
-    float margin_bits; ///< the evidence that a `cautious` frame needs to stop here
+    unsigned trusted; ///< a frame may stop here if one of so many best paths passes
     const kernel_set* kernels = nullptr;
     float level = 0; ///< as in quantiser_state
     /// Widest first. A group that is not full takes the narrowest that holds it, which is faster.
@@ -36,7 +33,6 @@ struct decoding_plan {
     readout output;
     size_t unfrozen;
     bool crc_is_proof; ///< whether a frame that passes is as good as certain to be right
-    bool cautious;     ///< whether a frame needs more than a weak CRC to leave the ladder early
     misfit_test is_misfit;
     ladder usual;
     std::optional<ladder> exact; ///< float32, for the frames that integers do not suit
@@ -73,7 +69,6 @@ private:
         size_t quantised[max_passes], folded, keys, payload, scratch, total = 0;
     };
 
-    bool is_convincing(const pass& it, const path_choice& choice, const suspect& frame) const;
     bool needs_exact(const suspect& frame, bool passed) const;
     void enqueue(size_t pass_index, size_t frame);
     void run(size_t pass_index);

@@ -20,6 +20,9 @@ using std::to_string;
 /// Starting a thread costs about as much as decoding this many path positions.
 constexpr size_t work_for_a_thread = 1 << 18;
 
+/// A shorter CRC passes so many wrong frames that they would make an error floor.
+constexpr size_t crc_bits_for_proof = 16;
+
 void validate(const decoder_options& options, const code& description) {
     if (!std::has_single_bit(options.list_size) || options.list_size > max_list_size)
         throw std::invalid_argument("list_size=" + to_string(options.list_size) +
@@ -58,23 +61,26 @@ std::span<const instruction_set_entry> instruction_sets_for(const std::string& n
 }
 
 /// Each pass gives a wrong path another chance at the CRC, so the ladder has few rungs.
-std::vector<unsigned> list_sizes_for(const decoder_options& options) {
-    const unsigned top = options.list_size;
-    const unsigned highest = top > max_short_list ? top / 4 : std::min(4u, top - 1);
-    std::vector<unsigned> sizes;
-    for (unsigned size = 1; options.adaptive && size <= highest; size *= 4)
-        sizes.push_back(size);
-    sizes.push_back(top);
-    return sizes;
-}
-
+///
+/// A long list, or a precoded code, loses so few frames that a short CRC's false passes would
+/// outnumber them. So each two bits that it lacks halve the share of the list in which a pass ends
+/// the climb, and a rung whose share is under one path is left out.
 std::vector<pass> compile_passes(const code& description, const decoder_options& options) {
+    const unsigned top = options.list_size;
+    const bool is_long = top > max_short_list;
+    const size_t lacking =
+        crc_bits_for_proof - std::min(crc_bits_for_proof, description.checks.size());
+    const unsigned doubt = is_long || !description.precoder.empty() ? (lacking + 1) / 2 : 0;
     std::vector<pass> passes;
-    for (const unsigned size : list_sizes_for(options)) {
+    const auto add = [&](unsigned size) {
         schedule program =
             compile(description, size, options.symbol_size, options.q ? options.q : size);
-        passes.push_back({size, std::make_shared<schedule>(std::move(program)), 4});
-    }
+        passes.push_back({size, std::make_shared<schedule>(std::move(program)), size >> doubt});
+    };
+    const unsigned highest = is_long ? top / 4 : std::min(std::max(4u, 1u << doubt), top - 1);
+    for (unsigned size = 1 << doubt; options.adaptive && size <= highest; size *= 4)
+        add(size);
+    add(top);
     return passes;
 }
 
@@ -115,9 +121,9 @@ decoder::decoder(const code& description, const decoder_options& options) {
     precision arithmetic = options.arithmetic == precision::automatic
                                ? automatic_precision(description, channel.length)
                                : options.arithmetic;
-    if (options.list_size > max_short_list && !options.adaptive)
-        arithmetic = precision::float32;
     const std::vector<pass> passes = compile_passes(description, options);
+    if (passes[0].list_size > max_short_list)
+        arithmetic = precision::float32;
     const auto ladder_in = [&, sent = channel.length](precision kind) {
         ladder made = passes;
         for (pass& it : made)
@@ -128,7 +134,6 @@ decoder::decoder(const code& description, const decoder_options& options) {
                readout(description),
                unfrozen,
                description.checks.size() >= crc_bits_for_proof,
-               options.list_size > max_short_list || !description.precoder.empty(),
                misfit_test(description),
                ladder_in(arithmetic),
                {}},

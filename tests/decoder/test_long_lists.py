@@ -76,10 +76,11 @@ def test_the_rungs(top, ladder):
 def test_a_short_crc_costs_the_ladder_almost_nothing(make):
     code = make()
     bits, soft = noisy_frames(code, 8000, 2.0, np.random.default_rng(5))
-    top, ladder = (sdpolar.Decoder(code, 256, adaptive=it).decode(soft) for it in (False, True))
+    decoder = sdpolar.Decoder(code, 256, adaptive=True)
+    top, ladder = sdpolar.Decoder(code, 256).decode(soft), decoder.decode(soft)
     lost_at_top, lost = ((result.bits != bits).any(axis=1).sum() for result in (top, ladder))
     assert lost_at_top > 40 and lost < 1.15 * lost_at_top
-    assert np.mean(ladder.passes < 4) > 0.8
+    assert np.mean(ladder.passes < len(decoder.list_sizes)) > 0.9
 
 
 def test_too_much_memory_is_refused():

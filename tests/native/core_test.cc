@@ -60,6 +60,13 @@ code make_code(uint32_t n, uint32_t k, air sending, bool systematic, bool scatte
     return made;
 }
 
+code precoded(code it) {
+    const std::vector<uint8_t> unfrozen = it.information_mask();
+    for (uint32_t i = 0; i < it.n; i++)
+        it.precoder.push_back(unfrozen[i | 7] && i / 8 % 3 ? random_words() : 0);
+    return it;
+}
+
 struct frames {
     size_t count;
     std::vector<uint8_t> payload;
@@ -125,7 +132,8 @@ uint64_t check_every_setting(const code& description) {
     const frames input(description, 35);
     uint64_t digest = 0;
     for (const precision arithmetic : {precision::float32, precision::int16, precision::int8})
-        for (unsigned list_size = 1; list_size <= 32; list_size *= 2) {
+        for (unsigned list_size = 1; list_size <= (arithmetic == precision::int8 ? 64 : 32);
+             list_size *= 2) {
             decoder_options options;
             options.arithmetic = arithmetic;
             options.list_size = list_size;
@@ -196,6 +204,7 @@ int main() {
     digest ^= check_every_setting(make_code(256, 40, air::repeated, false, true));
     digest ^= check_every_setting(make_code(128, 50, air::punctured, true, true));
     digest ^= check_every_setting(make_code(32, 8, air::bit_reversed, false, true));
+    digest ^= check_every_setting(precoded(make_code(128, 60, air::plain, false, true)));
     std::printf("instruction set: %s\ndigest: %016llx\n%d passed, %d failed\n",
                 instruction_sets()[0].c_str(), static_cast<unsigned long long>(digest), passed,
                 failed);

@@ -35,7 +35,8 @@ class Case:
 CASES = (
     Case("batch-4", "paper", 2.0, 4, target=500),
     Case("batch-8", "paper", 2.0, 8, target=340),
-    Case("batch-32", "paper", 2.0, 32, target=200),
+    Case("batch-32", "paper", 2.0, 32, target=450),
+    Case("batch-1024", "paper", 2.0, 1024),
     Case("single-1", "paper", 2.0, 1, how="single", target=300),
     Case("single", "paper", 2.0, 4, how="single", target=160),
     Case("single-8", "paper", 2.0, 8, how="single"),
@@ -125,7 +126,7 @@ def measure(
             }
             field = {"sdpolar": _ours(case, frames, options)}
             if case.how != "encode" and has_gnuradio():
-                peer_list = 4 if case.adaptive or case.how == "single" else case.list_size
+                peer_list = 4 if case.adaptive or case.how == "single" else min(case.list_size, 32)
                 field["gr_fec"] = gr_fec(case.code, case.ebn0_db, peer_list)
             if case.how != "encode" and case.code != "pbch" and aff3ct:
                 field["aff3ct"] = other(case.code, case.ebn0_db, case.list_size, case.adaptive)
