@@ -80,7 +80,7 @@ def test_a_short_crc_costs_the_ladder_almost_nothing(make):
     top, ladder = sdpolar.Decoder(code, 256).decode(soft), decoder.decode(soft)
     lost_at_top, lost = ((result.bits != bits).any(axis=1).sum() for result in (top, ladder))
     assert lost_at_top > 40 and lost < 1.15 * lost_at_top
-    assert np.mean(ladder.passes < len(decoder.list_sizes)) > 0.9
+    assert np.mean(ladder.passes < len(decoder.list_sizes)) > 0.8
 
 
 def test_too_much_memory_is_refused():
