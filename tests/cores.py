@@ -1,19 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Frames for the RTL core, and its comparison with the model."""
 
-import shutil
 import warnings
 
 import numpy as np
-import pytest
 from gnuradio.sdpolar.code.noise import noise_deviation
 from gnuradio.sdpolar.hardware.rtl import tools, verilated
 from gnuradio.sdpolar.hardware.rtl.sources import TOP, core_sources, write_all
-
-
-def needs(*programs):
-    missing = [program for program in programs if not shutil.which(program)]
-    return pytest.mark.skipif(bool(missing), reason=f"{' and '.join(missing)} not installed")
 
 
 def noisy(chip, ebn0s, seed=0):

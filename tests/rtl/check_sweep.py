@@ -37,13 +37,11 @@ def test_the_core_is_clean_and_equals_the_model(seed, tmp_path):
     check_core(chip, np.vstack([noisy(chip, [6, 3, 1, -2], seed)[1], awkward(chip, seed)]))
 
 
-@pytest.mark.parametrize(
-    "chip",
-    [
-        Hardware(PolarCode(2048, 2048, None), 2, 2, 1, 2, pcms=False, channel_bits=7),
-        Hardware(PolarCode(64, 1, "crc32"), 8, 8, 7, 256, channel_bits=1, messages="llr"),
-    ],
-    ids=["longest", "widest"],
-)
-def test_the_corners_are_clean(chip, tmp_path):
+def test_the_longest_is_clean_and_equals_the_model(tmp_path):
+    chip = Hardware(PolarCode(2048, 2048, None), 2, 2, 1, 2, pcms=False, channel_bits=7)
     lint(chip, tmp_path)
+    check_core(chip, awkward(chip)[-2:])
+
+
+def test_the_widest_is_clean(tmp_path):
+    lint(Hardware(PolarCode(64, 1, "crc32"), 8, 8, 7, 256, channel_bits=1, messages="llr"), tmp_path)

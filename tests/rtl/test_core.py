@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Two small cores under Verilator. The check_*.py files, which scripts/check-rtl runs, have many more."""
 
+import shutil
+
 import numpy as np
 import pytest
-from cores import awkward, check_against_the_model, check_core, drive, lint, needs, noisy
+from cores import awkward, check_against_the_model, check_core, drive, lint, noisy
 from gnuradio.sdpolar import Hardware, PolarCode
+from gnuradio.sdpolar.hardware.rtl import verilated
 from gnuradio.sdpolar.hardware.rtl.verilated import BEAT, LAST_BEAT, RESET, beats_of
 
-pytestmark = needs("verilator")
+pytestmark = pytest.mark.skipif(not shutil.which("verilator"), reason="verilator not installed")
 
 PLAIN = Hardware(PolarCode(64, 27, "crc8"), 4, 4, processing_units=16)
 OTHER = Hardware(
@@ -67,11 +70,15 @@ def test_a_reset_at_any_clock_loses_only_the_frames_inside(chip):
     assert names.count("C") == len(trials) and set(names.split("C")) == {"", "A", "AB"}
 
 
-def test_simulate_rtl_takes_soft_values_of_any_shape(capsys):
+def test_simulate_rtl_takes_any_shape_builds_once_and_shows_progress(capsys, monkeypatch):
+    monkeypatch.setattr(verilated, "_PROGRESS_SECONDS", -1)
     bits, levels = noisy(PLAIN, [8] * 6)
-    run = PLAIN.simulate_rtl(0.37 * levels.reshape(2, 3, 64), progress=False)
+    run = PLAIN.simulate_rtl(0.37 * levels.reshape(2, 3, 64))
+    said = capsys.readouterr().err
+    assert "building the core" in said and "simulated 5 of 6 frames" in said
     assert np.array_equal(run.bits, bits.reshape(2, 3, 27)) and run.crc_ok.shape == run.cycles.shape == (2, 3)
-    one = PLAIN.simulate_rtl(levels[0], decisions=True)
+    one = PLAIN.simulate_rtl(levels[0], decisions=True, progress=False)
+    assert capsys.readouterr().err == ""
     assert one.bits.shape == (27,) and one.crc_ok and one.cycles == PLAIN.cycles
     assert len(one.decisions[0]) == PLAIN.symbols
     assert PLAIN.simulate_rtl(np.zeros((0, 64))).bits.shape == (0, 27)
