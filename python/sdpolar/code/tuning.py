@@ -26,23 +26,38 @@ _CERTAIN, _NOTHING = 2.0**40, 2.0**-100
 class Recipe(NamedTuple):
     """What benchmarks/tuning.py searches for."""
 
-    snr: float  #: the channel that the frozen set is made for, as a multiple of a rate's usual SNR
+    snr: float  #: the channel that the frozen set is made for, as a share of Es/N0 = R / (1 - 0.7 R)
     weight_power: int  #: how much a row's weight counts beside its reliability, in eighths
     crc_bits: int
 
 
-def recipe_for(length: int, k: int) -> Recipe:
-    return Recipe(1, 4, min(10, length - k))
+#: By the greatest length that each serves.
+RECIPES = {
+    48: Recipe(0.6, 16, 4),
+    96: Recipe(0.6, 16, 8),
+    192: Recipe(0.6, 16, 10),
+    384: Recipe(0.6, 9, 10),
+    768: Recipe(0.6, 8, 10),
+    1536: Recipe(0.75, 4, 12),
+    3072: Recipe(0.75, 3, 12),
+    6144: Recipe(0.78, 3, 16),
+    12288: Recipe(0.78, 2, 16),
+    MAX_LENGTH: Recipe(0.78, 1, 16),
+}
 
 
 def tuned_layout(length: int, k: int, least_crc_bits: int, recipe: Recipe | None = None) -> Layout:
     """The code that sends `k` bits in `length`, with a CRC of at least so many bits."""
     if not 1 <= k <= length - least_crc_bits or length > MAX_LENGTH or least_crc_bits > 32:
         raise ValueError(f"{k} payload bits and {least_crc_bits} CRC bits do not fit in {length} bits")
-    recipe = recipe or recipe_for(length, k)
-    width = max(least_crc_bits, recipe.crc_bits)
+    recipe = recipe or next(it for longest, it in RECIPES.items() if length <= longest)
+    width = max(least_crc_bits, min(recipe.crc_bits, (length - k) // 2))
     unfrozen = k + width
-    n, sent, shortened = match_rate(unfrozen, length)
+    n = 1 << (length - 1).bit_length()
+    positions = np.arange(n, dtype=np.uint16)
+    shorten = 16 * unfrozen > 7 * length
+    sent = positions[:length] if shorten else positions[n - length :]
+    shortened = positions[length if shorten else n :]
 
     copies = np.bincount(sent, minlength=n)
     means = np.maximum(copies * (recipe.snr * (40 * k / (10 * length - 7 * k))), _NOTHING)
@@ -73,17 +88,6 @@ def keys(count: int) -> NDArray[np.uint32]:
     h = (h ^ h >> 16) * np.uint32(0x85EBCA6B)
     h = (h ^ h >> 13) * np.uint32(0xC2B2AE35)
     return h ^ h >> 16
-
-
-def match_rate(unfrozen: int, length: int) -> tuple[int, NDArray[np.uint16], NDArray[np.uint16]]:
-    """The mother length, the positions sent, and the positions shortened."""
-    n = 1 << (length - 1).bit_length()
-    positions = np.arange(n, dtype=np.uint16)
-    if 16 * unfrozen > 7 * length:
-        return n, positions[:length], positions[length:]
-    if 32 * length > 17 * n:
-        return n, positions[n - length :], positions[:0]
-    return n // 2, np.resize(positions[: n // 2], length), positions[:0]
 
 
 def _mean_llrs(means: Reals) -> Reals:

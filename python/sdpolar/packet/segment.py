@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._support.sized_cache import SizedCache
 from ..code import BlockCode, Crc, Layout
-from ..code.tuning import keys, match_rate, tuned_layout
+from ..code.tuning import keys, tuned_layout
 
 #: Segment codes kept, and as many decoders. In version 1 no rate has more than 378 codes.
 CACHE_SIZE = 512
@@ -28,7 +28,7 @@ def segment_code(payload_bytes: int, crc_bytes: int, length: int, interleave: bo
     """Version 1's code that sends a segment and its CRC in `length` bits."""
     k = 8 * payload_bytes
     unfrozen = k + 8 * crc_bytes
-    n, sent, shortened = match_rate(unfrozen, length)
+    n, sent, shortened = _match_rate(unfrozen, length)
 
     # Es/N0 = R / (1 - 0.7 R) is 1 to 2 dB above the capacity limit at every rate R.
     copies = np.bincount(sent, minlength=n).astype(np.int64)
@@ -70,6 +70,17 @@ def _tuned_code(payload_bytes: int, crc_bytes: int, length: int, interleave: boo
 
 #: Like `segment_code`, for version 2.
 tuned_segment_code = SizedCache(_tuned_code, kept_bits, KEPT_BITS)
+
+
+def _match_rate(unfrozen: int, length: int) -> tuple[int, NDArray[np.uint16], NDArray[np.uint16]]:
+    """The mother length, the positions sent, and the positions shortened."""
+    n = 1 << (length - 1).bit_length()
+    positions = np.arange(n, dtype=np.uint16)
+    if 16 * unfrozen > 7 * length:
+        return n, positions[:length], positions[length:]
+    if 32 * length > 17 * n:
+        return n, positions[n - length :], positions[:0]
+    return n // 2, np.resize(positions[: n // 2], length), positions[:0]
 
 
 def _polarize(snr: NDArray[np.int64]) -> NDArray[np.int64]:

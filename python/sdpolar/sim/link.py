@@ -17,14 +17,21 @@ TALLY = np.dtype([(name, np.int64) for name in ("frame_errors", "bit_errors", "u
 class Link:
     """A code, a channel and the decoders that all hear the same noise. Threads may share one."""
 
-    def __init__(self, code: FixedCode, decoders: list[Decoder], channel: Channel, interleave: bool) -> None:
+    def __init__(
+        self,
+        code: FixedCode,
+        decoders: list[Decoder],
+        channel: Channel,
+        interleave: bool,
+        batch_frames: int = 0,
+    ) -> None:
         self.code, self.decoders, self.channel, self.interleave = code, decoders, channel, interleave
         segment = code.segment
         # Enough codewords to fill the decoder's lanes, and few enough to stay in the cache.
         # Seeded counts depend on this size, so it is part of the result format.
         fitting = (1 << 16) >> (segment.coded_length - 1).bit_length()
         codewords = max(fitting, min(64, (1 << 22) // segment.coded_length))
-        self.batch_frames = max(1, codewords // code.segment_count)
+        self.batch_frames = batch_frames or max(1, codewords // code.segment_count)
 
         air_length = code.coded_length + -code.coded_length % channel.bits_per_symbol
         places = code.split_soft(np.arange(code.coded_length, dtype=np.float32)).ravel().astype(np.uint32)
@@ -54,7 +61,7 @@ class Link:
         return tallies
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Link, (self.code, self.decoders, self.channel, self.interleave)
+        return Link, (self.code, self.decoders, self.channel, self.interleave, self.batch_frames)
 
 
 def _reordered(code: BlockCode, order: np.ndarray) -> BlockCode:
