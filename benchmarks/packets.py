@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The figures of docs/packets.md: `packets.py speed`, `sizes`, `rates`, `bursts` or `undetected`."""
+"""The manual's figures for version 1: `packets.py speed`, `sizes`, `rates`, `bursts` or `undetected`."""
 
 import argparse
 import resource
