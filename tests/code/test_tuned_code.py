@@ -12,6 +12,26 @@ from links import noisy_frames
 
 SIZES = [(32, 1, 0), (32, 32, 0), (33, 1, 22), (100, 75, 0), (129, 40, 8), (300, 150, 16), (32768, 30000, 22)]
 
+VERSION_3 = """{
+  "format": "sdpolar-code",
+  "version": 3,
+  "detection_bits": 0,
+  "fingerprint": "f5f32965ec01d41a",
+  "note": "TunedCode(36, 12)",
+  "n": 64,
+  "check_offset": 1,
+  "payload": [13, 14, 15, 19, 21, 22, 23, 25, 26, 27, 28, 29],
+  "checks": [30, 31, 34, 35],
+  "check_columns": [8, 3, 6, 12, 11, 5, 10, 7, 14, 15, 13, 9],
+  "sent": [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25,
+    26, 27, 28, 29, 30, 31, 32, 33, 34, 35],
+  "shortened": [36, 37, 38, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
+    58, 59, 60, 61, 62, 63],
+  "precoder": [0, 0, 0, 0, 0, 0, 0, 0, 124, 164, 56, 39, 98, 114, 6, 139, 50, 70, 62, 73, 196, 236, 84,
+    91, 6, 145, 164, 114, 178, 54, 87, 22, 10, 244, 10, 226, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]
+}"""
+
 
 @pytest.mark.parametrize("size", SIZES)
 def test_any_size_round_trips_and_comes_back_from_a_file_and_a_pickle(size, tmp_path):
@@ -29,6 +49,13 @@ def test_any_size_round_trips_and_comes_back_from_a_file_and_a_pickle(size, tmp_
         assert result.crc_ok.all() and np.array_equal(result.bits, bits)
     frozen = sdpolar.read_frozen(path, code.n, code.k + code.crc_width)
     assert sorted([*frozen, *code.layout.payload, *code.layout.checks]) == list(range(code.n))
+
+
+def test_version_3_is_read_and_written_as_pinned(tmp_path):
+    (path := tmp_path / "code.json").write_text(VERSION_3)
+    assert TunedCode.load(path) == TunedCode(36, 12)
+    TunedCode(36, 12).save(path)
+    assert json.loads(path.read_text()) == json.loads(VERSION_3)
 
 
 def test_a_file_opens_without_the_rule(tmp_path, monkeypatch):

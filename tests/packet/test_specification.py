@@ -3,6 +3,8 @@
 
 import hashlib
 import random
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -163,6 +165,27 @@ def test_the_format_never_changes():
     ]
     assert digest(PacketCode(interleave=False), sizes)[:16] == "ffa4a8f206fe6064"
     assert PacketCode().for_payload(1500).fingerprint == "0fa1fce4ec067440"
+
+
+def test_the_page_s_test_vectors_for_version_2():
+    page, code = (Path(__file__).parents[2] / "docs/packets.md").read_text(), PacketCode(version=2)
+    assert re.findall(r"^\| 2 \|.*`(\w+)` \|$", page, re.M) == [
+        np.packbits(code.encode(b"polar")).tobytes().hex(),
+        digest(code, [1500]),
+        digest(code, [2201]),
+    ]
+
+
+def test_version_2_never_changes():
+    sizes = [*range(1, 40), 128, 250, 505, 1500, 9000, 65535]
+    codes = [PacketCode(1 / 8, version=2), PacketCode(1 / 2, version=2), PacketCode(9 / 10, False, 2)]
+    assert [digest(code, sizes)[:16] for code in codes] == [
+        "8a5d96d801316cd7",
+        "8a0d013c15456e87",
+        "1ed2afbcfa900d68",
+    ]
+    assert codes[1].fingerprint == "ee0b9f8b3d6ee1e7"
+    assert codes[1].for_payload(1500).fingerprint == "ce1d1fafb8bff2f1"
 
 
 def digest(code, sizes):
