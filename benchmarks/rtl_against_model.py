@@ -25,9 +25,15 @@ EBN0_DB = (0.5, 3.0)
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=1000, help="on each design (default: %(default)s)")
-    frames = parser.parse_args().frames
-    for seed, chip in enumerate(areas.paper_chips()):
-        levels = noisy(chip, np.linspace(*EBN0_DB, frames), seed)[1]
+    chips = areas.paper_chips()
+    rows = range(len(chips))
+    parser.add_argument(
+        "--only", type=int, nargs="+", choices=rows, default=rows, help="rows of the synthesis table, from 0"
+    )
+    args = parser.parse_args()
+    for row in args.only:
+        chip, frames = chips[row], args.frames
+        levels = noisy(chip, np.linspace(*EBN0_DB, frames), row)[1]
         program = verilated.built(core_sources(chip.code, chip.design), progress=True)
         orders = verilated.beats_of(levels)
         start = time.perf_counter()
