@@ -15,7 +15,6 @@ import numpy as np
 from gnuradio import blocks, fec, gr, sdpolar
 from matplotlib.figure import Figure
 
-N, K = 2048, 1024
 SPEED_EBN0_DB = 2.5
 ALIST = str(Path(gr.prefix()) / "share/gnuradio/fec/ldpc/n_1800_k_0902_gap_28.alist")
 rng = np.random.default_rng(1)
@@ -30,10 +29,12 @@ class Contender(NamedTuple):
     soft: Callable[[np.ndarray, float], np.ndarray] = lambda received, sigma: received
 
 
-def contenders() -> list[Contender]:
-    code = sdpolar.PolarCode(N, K)
-    polar = (N, K, sdpolar.PolarCode(N, K, crc=None).frozen.tolist(), [])
-    convolutional = (K, 7, 2, [109, 79], 0)
+def contenders(k: int = 1024) -> list[Contender]:
+    """The LDPC code has one size, and the polar codes have rate 1/2 only if `k` is a power of two."""
+    n = 2 << (k - 1).bit_length()
+    code = sdpolar.PolarCode(n, k)
+    polar = (n, k, sdpolar.PolarCode(n, k, crc=None).frozen.tolist(), [])
+    convolutional = (k, 7, 2, [109, 79], 0)
 
     def llr(received: np.ndarray, sigma: float) -> np.ndarray:
         return received * (2 / sigma**2)

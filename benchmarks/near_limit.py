@@ -18,7 +18,8 @@ from scipy.optimize import brentq
 
 LONG: dict[str, Any] = {"list_size": 1024, "adaptive": True}
 CODE_TARGETS = {128: 2.60, 256: 2.15, 512: 1.75, 1024: 1.52, 2048: 1.30}
-PACKET_TARGETS = {8: 3.15, 16: 2.40, 32: 2.05, 64: 1.65, 128: 1.40, 250: 1.20, 1500: 1.00}
+# The aim for 1500 bytes is 1.00 dB, where errors are too rare to count.
+PACKET_TARGETS = {8: 3.15, 16: 2.40, 32: 2.05, 64: 1.65, 128: 1.40, 250: 1.20, 1500: 0.93}
 BPSK = Channel("awgn", "bpsk")
 
 

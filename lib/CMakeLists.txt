@@ -39,8 +39,8 @@ target_link_libraries(sdpolar_sim PUBLIC sdpolar_core PRIVATE sdpolar_vector)
 add_library(gnuradio-sdpolar SHARED $<TARGET_OBJECTS:sdpolar_core>)
 target_link_libraries(gnuradio-sdpolar PRIVATE sdpolar_vector Threads::Threads)
 target_compile_features(gnuradio-sdpolar PUBLIC cxx_std_20)
-set_target_properties(gnuradio-sdpolar PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+# Raise SOVERSION whenever a public struct changes.
+set_target_properties(gnuradio-sdpolar PROPERTIES SOVERSION 2)
 
 # The kernels say where to unroll; -O3 only makes them larger and slower to build.
 set(kernel_level -O2)

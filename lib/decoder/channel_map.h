@@ -32,6 +32,9 @@ struct channel_map {
 private:
     std::vector<uint16_t> d_repeats; ///< `sent`, if it names a position twice
     std::vector<float> d_repeat_signs;
+    size_t d_first; ///< the position that is sent first
+    bool d_in_order =
+        true; ///< whether the others follow it, with only erasures before, and zeros after
     bool d_circular = true; ///< whether each lap repeats the first, so that vectors can add them
 };
 

@@ -77,7 +77,7 @@ std::vector<pass> compile_passes(const code& description, const decoder_options&
             compile(description, size, options.symbol_size, options.q ? options.q : size);
         passes.push_back({size, std::make_shared<schedule>(std::move(program)), size >> doubt});
     };
-    const unsigned highest = is_long ? top / 4 : std::min(std::max(4u, 1u << doubt), top - 1);
+    const unsigned highest = std::max(top / 4, std::min(std::max(4u, 1u << doubt), top - 1));
     for (unsigned size = 1 << doubt; options.adaptive && size <= highest; size *= 4)
         add(size);
     add(top);
@@ -181,9 +181,11 @@ void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
     if (frames == 0)
         return;
 
-    const pass& first = d_plan->usual[0];
-    const size_t group = first.engines[0].frames;
-    const size_t positions = frames * d_plan->channel.sources.size() * first.list_size;
+    // A long ladder spends its time at the top.
+    const ladder& passes = d_plan->usual;
+    const pass& heaviest = passes.back().list_size > max_short_list ? passes.back() : passes[0];
+    const size_t group = heaviest.engines[0].frames;
+    const size_t positions = frames * d_plan->channel.sources.size() * heaviest.list_size;
     const size_t threads =
         std::min({d_plan->threads, positions / work_for_a_thread, frames / (2 * group)});
 

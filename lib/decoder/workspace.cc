@@ -18,7 +18,7 @@ namespace {
 
 struct pool {
     std::mutex lock;
-    std::unique_ptr<workspace::block> idle;
+    std::unique_ptr<workspace::block> idle; ///< smallest first
 };
 
 /// Never destroyed: a flowgraph's thread may still be decoding while the process exits.
@@ -30,12 +30,16 @@ pool& the_pool() {
 } // namespace
 
 workspace::workspace(size_t bytes) {
-    {
-        const std::lock_guard held(the_pool().lock);
-        if ((d_block = std::move(the_pool().idle)))
-            the_pool().idle = std::move(d_block->next);
-    }
     const size_t lines = bytes / alignment + 1;
+    {
+        // The first that is large enough, or else the last, which is the largest.
+        const std::lock_guard held(the_pool().lock);
+        std::unique_ptr<block>* link = &the_pool().idle;
+        while (*link && (*link)->next && (*link)->lines.size() < lines)
+            link = &(*link)->next;
+        if ((d_block = std::move(*link)))
+            *link = std::move(d_block->next);
+    }
     if (!d_block || d_block->lines.size() < lines) {
         d_block = std::make_unique<block>();
         d_block->lines.resize(lines);
@@ -44,8 +48,11 @@ workspace::workspace(size_t bytes) {
 
 workspace::~workspace() {
     const std::lock_guard held(the_pool().lock);
-    d_block->next = std::move(the_pool().idle);
-    the_pool().idle = std::move(d_block);
+    std::unique_ptr<block>* link = &the_pool().idle;
+    while (*link && (*link)->lines.size() < d_block->lines.size())
+        link = &(*link)->next;
+    d_block->next = std::move(*link);
+    *link = std::move(d_block);
 }
 
 uint8_t* workspace::data() const {

@@ -63,9 +63,25 @@ void run_decoder::decode(std::span<const frame_run> runs, const acceptance& acce
         const uint32_t both[] = {0, rule->syndrome};
         return decode_once(runs, {.syndromes = both});
     }
+    std::vector<frame_run> hard;
+    if (runs[0].how->quick)
+        runs = hard = decode_quickly(runs);
     decode_once(runs, accept);
     if (rule)
         retry_inverted(runs);
+}
+
+/// Returns the frames that failed.
+std::vector<frame_run> run_decoder::decode_quickly(std::span<const frame_run> runs) {
+    std::vector<frame_run> first(runs.begin(), runs.end()), failed;
+    for (frame_run& run : first)
+        run.how = run.how->quick.get();
+    decode(first);
+    for (const frame_run& run : runs)
+        for (size_t i = 0; i < run.frames; i++)
+            if (!whole_frame({run.part(i, 1).status, run.how->frame->segments}).crc_ok)
+                failed.push_back(run.part(i, 1));
+    return failed;
 }
 
 void run_decoder::decode_once(std::span<const frame_run> runs, const acceptance& accept) {

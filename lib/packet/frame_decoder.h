@@ -22,6 +22,9 @@ struct frame_decoder {
     std::shared_ptr<const decoder> segment;
     std::optional<inversion> either_sign;
     bool threaded; ///< whether `segment` shares a batch among threads
+    /// For `either_sign`: the same with only the first rungs of a long ladder, or null. Both signs
+    /// try it first, since the wrong one climbs every rung.
+    std::shared_ptr<const frame_decoder> quick = {};
 };
 
 /// Back-to-back frames of one size, and where their results go.
@@ -50,6 +53,7 @@ public:
 private:
     void decode_once(std::span<const frame_run> runs, const acceptance& accept);
     void decode_gathered(const acceptance& accept);
+    std::vector<frame_run> decode_quickly(std::span<const frame_run> runs);
     void retry_inverted(std::span<const frame_run> runs);
 
     // The codewords that wait to be decoded together, and the runs that they came from.

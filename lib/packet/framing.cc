@@ -69,7 +69,7 @@ uint32_t packet_key(uint32_t i) {
 }
 
 /// More than the bits of the longest packet's segments.
-constexpr size_t noise_length = 8 * (65535 + 2 * 252);
+constexpr size_t noise_length = 8 * (65535 + 1024);
 
 /// The low byte of each key, MSB first. Never freed: a flowgraph may outlive the static objects.
 const uint8_t* noise_bits() {

@@ -30,30 +30,23 @@ class length_cache {
 public:
     using finder = std::function<Entry(Length)>;
 
-    /// `most_total` limits the sum of the lengths, for entries whose memory grows with theirs.
-    explicit length_cache(finder find, uint64_t most_total = UINT64_MAX)
-        : d_find(std::move(find)), d_most_total(most_total) {}
+    explicit length_cache(finder find) : d_find(std::move(find)) {}
 
     /// The entry lasts until `trim`.
     const Entry& operator[](Length length) {
         if (const auto known = d_entries.find(length); known != d_entries.end())
             return known->second;
-        d_total += length;
         return d_entries.emplace(length, d_find(length)).first->second;
     }
 
     /// Bounds the memory. So many sizes must include long packets, which dwarf a call of `find`.
     void trim() {
-        if (d_entries.size() > 4096 || d_total > d_most_total) {
+        if (d_entries.size() > 4096)
             d_entries.clear();
-            d_total = 0;
-        }
     }
 
 private:
     const finder d_find;
-    const uint64_t d_most_total;
-    uint64_t d_total = 0;
     std::unordered_map<Length, Entry> d_entries;
 };
 

@@ -58,8 +58,8 @@ frame_record record_of(const frame_code& code, const frame_run& run, const frame
 
 } // namespace
 
-void receiver::configure(finder find, size_t batch_values, uint64_t kept_values) {
-    auto codes = std::make_shared<length_cache<frame_code>>(std::move(find), kept_values);
+void receiver::configure(finder find, size_t batch_values) {
+    auto codes = std::make_shared<length_cache<frame_code>>(std::move(find));
     const std::lock_guard held(d_lock);
     d_codes.swap(codes);
     d_batch_values = batch_values;

@@ -60,8 +60,8 @@ public:
           d_code_name(std::move(code_name)) {}
 
     /// Sets what gives the code of a frame's length, from the next batch on. Any thread may call
-    /// it. The codes are kept until their lengths add up to `kept_values`.
-    void configure(finder find, size_t batch_values, uint64_t kept_values);
+    /// it.
+    void configure(finder find, size_t batch_values);
 
     /// Decodes packets whose lengths keep the rule. Those that share a segment code go together.
     void decode(std::span<received_packet> packets);

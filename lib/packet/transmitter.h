@@ -19,12 +19,11 @@ struct frame_encoder {
 class transmitter {
 public:
     /// `find` gives the code of a frame of so many payload bits. A fixed code's frames have
-    /// `fixed_k`; if that is zero, each packet is one frame. The codes are kept until their
-    /// payloads add up to `kept_bits`.
+    /// `fixed_k`; if that is zero, each packet is one frame.
     transmitter(std::shared_ptr<fault_log> log, length_rule rule, size_t fixed_k, bool packed,
-                length_cache<frame_encoder>::finder find, uint64_t kept_bits)
+                length_cache<frame_encoder>::finder find)
         : rule(rule), frame_items(fixed_k / (packed ? 8 : 1)), log(std::move(log)),
-          d_item_bits(packed ? 8 : 1), d_codes(std::move(find), kept_bits) {}
+          d_item_bits(packed ? 8 : 1), d_codes(std::move(find)) {}
 
     // These take a packet whose length keeps the rule. Zeros fill its last frame.
     size_t frames_in(size_t items) const {

@@ -64,7 +64,13 @@ def foreign_framing(shape: FrameShape, split: _Method, join: _Method, encode: _M
 
 class FrameDecoder:
     def __init__(
-        self, frame: Framing, segment: Decoder, threaded: bool, inversion: tuple[np.ndarray, int] | None, /
+        self,
+        frame: Framing,
+        segment: Decoder,
+        threaded: bool,
+        inversion: tuple[np.ndarray, int] | None,
+        quick: FrameDecoder | None,
+        /,
     ) -> None: ...
     def make_call(
         self, result: type[_Result], status: np.dtype, hard_bits: str, /

@@ -188,8 +188,12 @@ class Decoder(Settled):
         self._frames = self._frame_decoder(None)
         self._call = decode_call(self._frames)
 
-    def _frame_decoder(self, inversion: tuple[Bits, int] | None) -> _core.FrameDecoder:
-        return _core.FrameDecoder(framing_of(self.code), self._native, self.threads > 1, inversion)
+    def _frame_decoder(
+        self, inversion: tuple[Bits, int] | None, quick: _core.Decoder | None = None
+    ) -> _core.FrameDecoder:
+        frame, threaded = framing_of(self.code), self.threads > 1
+        first = _core.FrameDecoder(frame, quick, threaded, inversion, None) if quick else None
+        return _core.FrameDecoder(frame, self._native, threaded, inversion, first)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Without the instruction set: another machine chooses its own.

@@ -17,6 +17,7 @@ from .code.arrays import Bits, as_soft
 from .decoder import Decoder, Result, decode_call
 
 _inversions: WeakKeyDictionary[BlockCode, tuple[Bits, int]] = WeakKeyDictionary()
+_short_ladders: WeakKeyDictionary[_core.Decoder, _core.Decoder | None] = WeakKeyDictionary()
 
 
 class SignedResult(Result):
@@ -61,12 +62,24 @@ def decoding(decoder: Decoder, either_sign: bool) -> Callable[[ArrayLike], Resul
 
 def signed_frames(decoder: Decoder) -> _core.FrameDecoder:
     """What the extension decodes either sign with."""
-    return decoder._frame_decoder(_inversion(decoder.code.segment))
+    inversion = _inversion(decoder.code.segment)
+    if inversion[1] == 0 and decoder._native not in _short_ladders:
+        _short_ladders[decoder._native] = _short_ladder(decoder)
+    return decoder._frame_decoder(inversion, _short_ladders.get(decoder._native))
 
 
 def check_either_sign(code: FixedCode) -> None:
     """Raises the ValueError that `decode_either_sign` would raise for this code."""
     _inversion(code.segment)
+
+
+def _short_ladder(decoder: Decoder) -> _core.Decoder | None:
+    """The rungs up to L=32 of a longer ladder, if they make a ladder of their own."""
+    rungs = tuple(size for size in decoder.list_sizes if size <= 32)
+    if not rungs or rungs == decoder.list_sizes:
+        return None
+    short = Decoder(decoder.code.segment, rungs[-1], *decoder._options[1:], decoder.instruction_set)
+    return short._native if short.list_sizes == rungs else None
 
 
 def _inversion(code: BlockCode) -> tuple[Bits, int]:

@@ -9,7 +9,6 @@ import pytest
 from fec_blocks import through
 from flowgraphs import exchange, length_tags, observe, random_bits, run, soft_of
 from gnuradio import blocks, fec, gr, sdpolar
-from gnuradio.sdpolar.blocks._parts import parameters
 from gnuradio.sdpolar.code import BlockCode
 
 TUNED = sdpolar.TunedCode(200, 96, detection_bits=16)
@@ -138,22 +137,3 @@ def test_python_keeps_a_bounded_number_of_long_codes():
     gc.collect()
     alive = [it for it in gc.get_objects() if type(it) is BlockCode and it.n == 32768]
     assert 32 < len(alive) <= 64
-
-
-@pytest.mark.parametrize("version", [1, 2])
-def test_the_blocks_forget_the_codes_of_version_2(version, monkeypatch):
-    monkeypatch.setattr(parameters, "KEPT_BITS", 1000)
-    code, sizes, asked = sdpolar.PacketCode(version=version), [8, 20, 30, 31, 32, 8], []
-    payloads = [np.zeros(size, np.uint8) for size in sizes]
-    soft = [2 * np.float32(code.encode(bytes(size))) - 1 for size in sizes]
-    for block, items, method, first in (
-        (sdpolar.pdu_encoder(code), payloads, "for_payload", 8),
-        (sdpolar.pdu_decoder(code, 64), soft, "decoder_for", 160),
-    ):
-        real = getattr(code, method)
-        monkeypatch.setattr(
-            code, method, lambda size, real=real, **more: asked.append(size) or real(size, **more)
-        )
-        for item in items:
-            assert len(exchange(block, [fg.pdu(item)])["out"]) == 1
-        assert asked.count(first) == version

@@ -86,3 +86,8 @@ def test_a_short_crc_costs_the_ladder_almost_nothing(make):
 def test_too_much_memory_is_refused():
     with pytest.raises(ValueError, match="needs too much memory.*fewer threads"):
         sdpolar.Decoder(sdpolar.PolarCode(32768, 16000), 4096, threads=4)
+
+
+def test_a_search_for_any_rnti_refuses_a_long_list():
+    with pytest.raises(ValueError, match="noise would often pass"):
+        sdpolar.nr.Pdcch(40, 108).decode(np.ones(108), 64, rntis="any")

@@ -5,7 +5,6 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from gnuradio.sdpolar import PacketCode
-from gnuradio.sdpolar._support.sized_cache import SizedCache
 from gnuradio.sdpolar.packet.sizes import sizes_for
 from gnuradio.sdpolar.polarity import decode_either_sign
 from hypothesis import example, given, settings
@@ -35,12 +34,12 @@ def test_any_packet_round_trips_in_version_1_s_length(rate, size, interleave):
 
 
 @pytest.mark.parametrize("rate", ["1/8", "1/2", "9/10"])
-def test_every_size_has_the_fewest_segments_that_fit(rate):
-    rate = Fraction(rate)
-    for size in range(1, 65536):
-        it = sizes_for(size, rate, 2)
+def test_every_size_has_the_fewest_segments_that_fit_and_shares_their_code(rate):
+    every = [sizes_for(size, Fraction(rate), 2) for size in range(1, 65536)]
+    assert len({(it.segment_bytes, it.segment_bits) for it in every}) <= 900
+    for size, it in enumerate(every, 1):
         assert 8 * (it.segment_bytes + it.crc_bytes) <= it.segment_bits <= 32768
-        assert 32768 * (it.segments - 1) < it.coded_bits < it.segments * (it.segment_bits + 1)
+        assert 32768 * (it.segments - 1) < it.coded_bits < 1.02 * it.segments * it.segment_bits
         assert it.segments * it.segment_bits <= it.coded_bits and size <= it.segments * it.segment_bytes
 
 
@@ -48,7 +47,7 @@ def test_every_size_has_the_fewest_segments_that_fit(rate):
 @pytest.mark.parametrize("rate", [0.5, 0.9])
 def test_a_packet_cut_or_stretched_to_the_next_size_fails(rate, interleave):
     code = PacketCode(rate, interleave, version=2)
-    for size in (*range(2, 40), 200, 2200, 40001):
+    for size in (*range(2, 40), 200, 1498, 2200, 40001):
         soft = signs(code.encode(bytes(size)))
         shorter, more = code.coded_length_for(size - 1), code.coded_length_for(size + 1) - len(soft)
         cut = [soft[:shorter], soft[-shorter:]]
@@ -86,10 +85,14 @@ def test_the_versions_are_told_apart():
         PacketCode(version=3)
 
 
-def test_the_cache_drops_the_results_that_were_used_longest_ago():
-    made = []
-    cache = SizedCache(lambda size, **_: made.append(size) or size, int, 10)
-    for size in (4, 5, 4, 3, 4, 5, 20, 20, 4):
-        assert cache(size) == size
-    assert made == [4, 5, 3, 5, 20, 4]
-    assert [cache(1, flag=flag) for flag in (1, True, 1)] == [1] * 3 and made[6:] == [1, 1]
+def test_a_clean_frame_of_either_sign_stays_on_the_short_lists():
+    code = PacketCode(version=2)
+    soft = signs(code.encode(bytes(100)))
+    noisy = soft + np.random.default_rng(1).normal(0, 0.86, (200, len(soft)))
+    decoder = code.decoder_for(len(soft), list_size=256, adaptive=True)
+    clean = decode_either_sign(decoder, np.stack([soft, -soft]))
+    assert clean.inverted.tolist() == [False, True] and clean.extra_passes.tolist() == [[0], [3]]
+    upright, inverted = decoder.decode(noisy), decode_either_sign(decoder, -noisy)
+    assert (upright.passes[upright.crc_ok] > 3).any()
+    np.testing.assert_array_equal(inverted.inverted, upright.crc_ok)
+    np.testing.assert_array_equal(inverted.bits[upright.crc_ok], upright.bits[upright.crc_ok])

@@ -65,11 +65,12 @@ void convert_frames(py::handle from, size_t from_length, py::handle to, size_t t
 
 frame_decoder make_frame_decoder(std::shared_ptr<framing> frame, std::shared_ptr<decoder> segment,
                                  bool threaded,
-                                 std::optional<std::pair<py::object, uint32_t>> signs) {
+                                 std::optional<std::pair<py::object, uint32_t>> signs,
+                                 std::shared_ptr<frame_decoder> quick) {
     if (frame->segment_k != segment->payload_length() ||
         frame->segment_length != segment->sent_length())
         throw py::value_error("the decoder is for another segment");
-    frame_decoder made{frame, segment, {}, threaded};
+    frame_decoder made{frame, segment, {}, threaded, quick};
     if (signs) {
         made.either_sign = {to_vector<uint8_t>(signs->first), signs->second};
         made.either_sign->payload.resize(frame->segment_k);

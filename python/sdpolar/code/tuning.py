@@ -94,12 +94,16 @@ def _mean_llrs(means: Reals) -> Reals:
     """The mean LLR of each bit of u, from those of x: a Gaussian approximation."""
     half = len(means) // 2
     while half:
-        a, b = means.reshape(-1, 2, half).swapaxes(0, 1)
+        a, b = means.reshape(-1, 2, half).swapaxes(0, 1).reshape(2, -1)
+        # Neighbours are mostly equal, so each run of them is worked out once.
+        starts = np.flatnonzero(np.r_[True, (a[1:] != a[:-1]) | (b[1:] != b[:-1])])
+        a, b, runs = a[starts], b[starts], np.diff(starts, append=len(a))
         worse, better = np.minimum(a, b), np.maximum(a, b)
         near = np.maximum(1 - (better - worse) / 28, 0)
         near = near * near
         xor = a * b / (better + xor_loss(np.minimum(worse, 1000)) * (near * near))
-        means = np.stack([np.maximum(xor, _NOTHING), np.minimum(a + b, _CERTAIN)], axis=1).ravel()
+        children = np.maximum(xor, _NOTHING), np.minimum(a + b, _CERTAIN)
+        means = np.stack([child.repeat(runs).reshape(-1, half) for child in children], axis=1).ravel()
         half //= 2
     return means
 

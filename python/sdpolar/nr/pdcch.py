@@ -77,6 +77,11 @@ class Pdcch(BlockCode):
         """
         decoder = kept_decoder(self, list_size, **options)
         if isinstance(rntis, str) and rntis == "any":
+            if decoder.list_size > 32:
+                raise ValueError(
+                    f'rntis="any" checks only 8 CRC bits, so with list_size={decoder.list_size} '
+                    "noise would often pass; use 32 or less, or name the RNTIs"
+                )
             result = decoder.decode(soft, syndrome_mask=UNMASKED)
         elif rntis is None:
             result = decoder.decode(soft)

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.sized_cache import SizedCache
 from ..code import BlockCode
 from ..code.arrays import Bits
 from ..code.scalars import as_choice, as_flag, as_integer
 from ..decoder import Decoder, Result
 from .packet import Packet
-from .segment import CACHE_SIZE, KEPT_BITS, kept_bits
+from .segment import CACHE_SIZE
 from .sizes import MAX_PAYLOAD, VERSIONS, as_rate, payload_size, sizes_for
 
 #: Version 2 is tuned for a long list. With a shorter one than this it can lose to version 1.
@@ -78,10 +77,9 @@ class PacketCode:
     def decoder_for(self, coded_length: int, **options: Any) -> Decoder:
         """A `Decoder`, with these options, for packets of `coded_length` bits. Its tables are cached."""
         length = as_integer(coded_length, "coded_length")
-        packet = (*self.fraction.as_integer_ratio(), self.interleave, length)
-        if self.version == 1:
-            return _packet_decoder(*packet, **options)
-        return _tuned_decoder(*packet, **options)
+        return _packet_decoder(
+            *self.fraction.as_integer_ratio(), self.interleave, self.version, length, **options
+        )
 
     def encode(self, payload: bytes | bytearray | memoryview | ArrayLike) -> Bits:
         """A payload to its coded bits, one to an element.
@@ -122,26 +120,16 @@ class PacketCode:
 
 @lru_cache(CACHE_SIZE, typed=True)
 def _packet_decoder(
-    numerator: int, denominator: int, interleave: bool, length: int, **options: Any
+    numerator: int, denominator: int, interleave: bool, version: int, length: int, **options: Any
 ) -> Decoder:
     rate = Fraction(numerator, denominator)
-    packet = Packet(sizes_for(payload_size(length, rate), rate), interleave)
+    packet = Packet(sizes_for(payload_size(length, rate), rate, version), interleave)
     return _segment_decoder(packet.segment, **options).with_code(packet)
 
 
 @lru_cache(CACHE_SIZE, typed=True)
 def _segment_decoder(segment: BlockCode, **options: Any) -> Decoder:
     return Decoder(segment, **options)
-
-
-def _new_tuned_decoder(
-    numerator: int, denominator: int, interleave: bool, length: int, **options: Any
-) -> Decoder:
-    rate = Fraction(numerator, denominator)
-    return Decoder(Packet(sizes_for(payload_size(length, rate), rate, 2), interleave), **options)
-
-
-_tuned_decoder = SizedCache(_new_tuned_decoder, lambda decoder: kept_bits(decoder.code.segment), KEPT_BITS)
 
 
 def wants_longer_list(code: object, list_size: int) -> bool:

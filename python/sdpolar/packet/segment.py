@@ -7,14 +7,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support.sized_cache import SizedCache
 from ..code import BlockCode, Crc, Layout
 from ..code.tuning import keys, tuned_layout
 
-#: Segment codes kept, and as many decoders. In version 1 no rate has more than 378 codes.
-CACHE_SIZE = 512
-#: In version 2 each size has a code of its own, of up to 1.5 MB, so the sum of their lengths is limited.
-KEPT_BITS = 1 << 21
+#: Segment codes kept, and as many decoders. A rate has up to 378 codes in version 1, and 900 in version 2.
+CACHE_SIZE = 1024
 
 # Not the sparse 0x1021: it lets codewords of low weight pass, 100 times too often at some sizes.
 _CRCS = {2: Crc(16, 0x8BB7), 3: Crc(24, 0xB2B117), 4: Crc(32, 0x1EDC6F41)}
@@ -54,22 +51,15 @@ def segment_code(payload_bytes: int, crc_bytes: int, length: int, interleave: bo
     )
 
 
-def kept_bits(code: BlockCode) -> int:
-    """What a code counts for against `KEPT_BITS`."""
-    return max(code.n, KEPT_BITS // CACHE_SIZE)
-
-
-def _tuned_code(payload_bytes: int, crc_bytes: int, length: int, interleave: bool) -> BlockCode:
+@lru_cache(CACHE_SIZE)
+def tuned_segment_code(payload_bytes: int, crc_bytes: int, length: int, interleave: bool) -> BlockCode:
+    """The same for version 2."""
     layout = tuned_layout(length, 8 * payload_bytes, min(8 * crc_bytes, 31))
     key = keys(length)
     sent = np.asarray(layout.sent)[np.argsort(key)] if interleave else layout.sent
     # A CRC still passes with zeros after it, so without this mask a stretched codeword could pass too.
     mask = int(key[-1]) % 2 ** len(layout.checks)
     return BlockCode(replace(layout, sent=sent, check_offset=layout.check_offset ^ mask))
-
-
-#: Like `segment_code`, for version 2.
-tuned_segment_code = SizedCache(_tuned_code, kept_bits, KEPT_BITS)
 
 
 def _match_rate(unfrozen: int, length: int) -> tuple[int, NDArray[np.uint16], NDArray[np.uint16]]:

@@ -51,7 +51,14 @@ def sizes_for(payload_bytes: int, rate: Fraction, version: int = 1) -> Sizes:
     coded_bits = 8 * -(-(payload_bytes + segments * crc_bytes) * rate.denominator // rate.numerator)
     if version == 2:
         segments = -(-coded_bits // MAX_SEGMENT_BITS)
-        segment_bytes, segment_bits = -(-payload_bytes // segments), coded_bits // segments
+        # Sizes within 1/128 of each other share a code, which must fit the shortest of them.
+        share = -(-payload_bytes // segments)
+        step = 1 << max((share - 1).bit_length() - 8, 0)
+        segment_bytes = step * -(-share // step)
+        if segments == 1:
+            segment_bits = sizes_for(segment_bytes - step + 1, rate).coded_bits
+        else:
+            segment_bits = 512 * (segment_bytes - step) * rate.denominator // (63 * rate.numerator)
         crc_bytes = 3 if payload_bytes < 32 else 4
     elif segments == 1:
         segment_bits = coded_bits

@@ -76,7 +76,7 @@ void bind_blocks(py::module_& module) {
         .def(py::init<std::shared_ptr<framing>, encoder>());
     py::class_<transmitter, std::shared_ptr<transmitter>>(module, "Transmitter")
         .def(py::init<std::shared_ptr<fault_log>, length_rule, size_t, bool,
-                      length_cache<frame_encoder>::finder, uint64_t>())
+                      length_cache<frame_encoder>::finder>())
         .def("frame_count", &transmitter::frame_count);
 
     py::class_<outlet>(module, "Outlet")

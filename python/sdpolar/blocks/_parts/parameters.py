@@ -6,7 +6,6 @@ import math
 from ...code import BlockCode, FixedCode
 from ...code.scalars import as_flag, as_integer, as_real
 from ...packet import PacketCode
-from ...packet.segment import KEPT_BITS
 
 Code = FixedCode | PacketCode
 
@@ -64,11 +63,6 @@ def as_pdu_format(code: object, packed: object) -> tuple[Code, bool]:
         packed = not (isinstance(code, FixedCode) and code.k % 8)
     in_bytes = as_flag(packed, "packed")
     return as_code(code, in_bytes), in_bytes
-
-
-def kept_coded_bits(code: Code) -> int:
-    """The sum of the coded lengths whose codes a block may keep. Version 1's sizes share theirs."""
-    return KEPT_BITS if isinstance(code, PacketCode) and code.version > 1 else 1 << 62
 
 
 def buffer_sizes(code: Code, packed: bool, buffer_frames: object) -> tuple[int, int, int]:

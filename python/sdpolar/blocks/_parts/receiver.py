@@ -13,7 +13,7 @@ from ...packet.code import wants_longer_list
 from ...polarity import signed_frames
 from ...two_defaults import other_default
 from .base import Block
-from .parameters import MAX_PACKET_BITS, Code, kept_coded_bits
+from .parameters import MAX_PACKET_BITS, Code
 from .status import blank_record
 
 #: The values past a packet's end that are ignored: the padding of a last symbol of up to 8 bits.
@@ -51,13 +51,11 @@ class Receiver:
         frame = code if isinstance(code, FixedCode) else code.for_payload(code.max_payload)
         decoder = Decoder(frame, **options)
         frames = _frame_code(decoder, self.either_sign)
-        kept = kept_coded_bits(code)
-        # The codes of a batch are all held at once.
-        batch = min(_batch_values(decoder.list_size), kept // 2)
+        batch = _batch_values(decoder.list_size)
         if isinstance(code, FixedCode):
-            self.native.configure(lambda _: frames, batch, kept)
+            self.native.configure(lambda _: frames, batch)
         else:
-            self.native.configure(partial(_packet_code, code, self.either_sign, options), batch, kept)
+            self.native.configure(partial(_packet_code, code, self.either_sign, options), batch)
         self.current, self._options = (decoder, frames), options
         if wants_longer_list(code, decoder.list_size):
             self._log.warn_once(
@@ -70,7 +68,7 @@ class Receiver:
 def _batch_values(list_size: int) -> int:
     """The soft values of a batch that is efficient, yet takes well under a second."""
     # A long list is nearly always adaptive, and then a small batch would cost more than its decoding.
-    return min((1 << 25) // min(max(list_size, 8), 32), (1 << 27) // list_size)
+    return min((1 << 25) // min(max(list_size, 8), 32), (1 << 26) // list_size)
 
 
 def _name_in_hint(code: Code) -> str:

@@ -4,7 +4,7 @@
 from ... import _glue
 from ...code import FixedCode
 from ...code.framing import framing_of
-from .parameters import MAX_PACKET_BITS, Code, kept_coded_bits
+from .parameters import MAX_PACKET_BITS, Code
 
 
 def make_transmitter(log: _glue.FaultLog, code: Code, packed: bool) -> _glue.Transmitter:
@@ -14,9 +14,9 @@ def make_transmitter(log: _glue.FaultLog, code: Code, packed: bool) -> _glue.Tra
         frame = code if isinstance(code, FixedCode) else code.for_payload(k // 8)
         return _glue.FrameEncoder(framing_of(frame), frame.segment._encoder)
 
-    item_bits, kept = 8 if packed else 1, int(kept_coded_bits(code) * code.rate)
+    item_bits = 8 if packed else 1
     if isinstance(code, FixedCode):
         most = max(1, MAX_PACKET_BITS // code.coded_length) * code.k // item_bits
-        return _glue.Transmitter(log, _glue.LengthRule(1, most, 0), code.k, packed, find, kept)
+        return _glue.Transmitter(log, _glue.LengthRule(1, most, 0), code.k, packed, find)
     unit = 8 // item_bits
-    return _glue.Transmitter(log, _glue.LengthRule(unit, code.max_payload * unit, 0), 0, packed, find, kept)
+    return _glue.Transmitter(log, _glue.LengthRule(unit, code.max_payload * unit, 0), 0, packed, find)
