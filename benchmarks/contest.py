@@ -6,28 +6,39 @@ import math
 import re
 import subprocess
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from gnuradio.sdpolar import Decoder, TunedCode
+from gnuradio.sdpolar import Crc, Decoder, PolarCode
+from gnuradio.sdpolar.code import BlockCode
+from gnuradio.sdpolar.code.tuning import CRC_POLYNOMIALS, Recipe, tuned_layout
 from gnuradio.sdpolar.sim.channel import Channel
 from gnuradio.sdpolar.sim.link import Link
 
-#: The contest's k, n and linear Es/N0, then our detection bits and longest list.
+#: The contest's k, n and linear Es/N0, then our CRC bits and longest list.
 POINTS = (
-    (64, 256, 0.41015, 6, 1024),
-    (128, 512, 0.36136, 6, 256),
-    (256, 1024, 0.33338, 6, 256),
-    (512, 2048, 0.32206, 6, 256),
-    (64, 128, 1.03269, 6, 1024),
-    (128, 256, 0.89944, 6, 256),
-    (256, 512, 0.82029, 6, 256),
-    (512, 1024, 0.77441, 6, 256),
-    (64, 80, 2.55912, 0, 32),
-    (128, 160, 2.20338, 2, 256),
-    (256, 320, 2.05632, 6, 256),
-    (512, 640, 1.89710, 6, 256),
+    (64, 256, 0.41015, 16, 1024),
+    (128, 512, 0.36136, 16, 256),
+    (256, 1024, 0.33338, 16, 256),
+    (512, 2048, 0.32206, 16, 64),
+    (64, 128, 1.03269, 10, 32),
+    (128, 256, 0.89944, 16, 256),
+    (256, 512, 0.82029, 16, 256),
+    (512, 1024, 0.77441, 16, 64),
+    (64, 80, 2.55912, 7, 32),
+    (128, 160, 2.20338, 9, 32),
+    (256, 320, 2.05632, 11, 32),
+    (512, 640, 1.89710, 12, 32),
 )
+
+
+def code_for(k: int, n: int, crc_bits: int) -> BlockCode:
+    """A plain code, shortened if need be: more of its frames stop at L=1 than a tuned code's."""
+    if n & (n - 1):
+        return BlockCode(replace(tuned_layout(n, k, crc_bits, Recipe(1, 0, crc_bits)), precoder=()))
+    crc = Crc(crc_bits, CRC_POLYNOMIALS[crc_bits - 1])
+    return PolarCode(n, k, crc, systematic=True, bit_reversed=False)
 
 
 def entry(binary: str, k: int, n: int, esn0: float, frames: int) -> tuple[float, int]:
@@ -44,13 +55,13 @@ def entry(binary: str, k: int, n: int, esn0: float, frames: int) -> tuple[float,
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--entry", metavar="PATH", help="the run_test program of aff3ct/istc25_contest")
-    parser.add_argument("--frames", type=int, default=20_000, help="in each turn")
-    parser.add_argument("--turns", type=int, default=10)
+    parser.add_argument("--frames", type=int, default=10_000, help="in each turn")
+    parser.add_argument("--turns", type=int, default=15)
     args = parser.parse_args()
     total, ratios = args.frames * args.turns, []
-    print("| k | n | detection bits | L | FER | µs | the entry's FER | its µs | ratio |")
-    for k, n, esn0, detection_bits, list_size in POINTS:
-        code = TunedCode(n, k, detection_bits)
+    print("| k | n | CRC bits | L | FER | µs | the entry's FER | its µs | ratio |")
+    for k, n, esn0, crc_bits, list_size in POINTS:
+        code = code_for(k, n, crc_bits)
         link = Link(code, [Decoder(code, list_size, adaptive=True)], Channel("awgn", "bpsk"), False, 1)
         ours, theirs = [], []
         for turn in range(args.turns):
@@ -63,7 +74,7 @@ def main() -> None:
         )
         ratios.append(their_us / us)
         print(
-            f"| {k} | {n} | {detection_bits} | {list_size} | {fer:.1e} | {us:.1f} | {their_fer:.1e} "
+            f"| {k} | {n} | {code.crc_width} | {list_size} | {fer:.1e} | {us:.1f} | {their_fer:.1e} "
             f"| {their_us:.1f} | {ratios[-1]:.1f} |",
             flush=True,
         )

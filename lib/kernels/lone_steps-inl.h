@@ -37,6 +37,7 @@ public:
     HWY_INLINE lone_steps(const uint8_t* channel, V* levels, V* sums)
         : d_channel(channel), d_levels(levels), d_next(reinterpret_cast<uint8_t*>(sums)) {
         list.start();
+        state() = K::zero();
     }
 
     /// f or g, and with `Deeper` f of that.
@@ -172,19 +173,19 @@ public:
 
     HWY_INLINE void enter_coset(const coset_tables& tables) {
         const node<byte_node> in = node_at<byte_node>(3);
-        const V coset = K::mapped(d_register, tables.coset.low, tables.coset.high);
+        const V coset = K::mapped(state(), tables.coset.low, tables.coset.high);
         in_runs<byte_node, 1>(in.vectors(), [&](size_t i) {
             in.stored[i] = d_last = hn::IfThenElse(hn::TestBit(coset, position_bits(i)),
                                                    math::subtract(K::zero(), in[i]), in[i]);
         });
     }
 
-    HWY_INLINE void carry_register() { d_register = N::follow(d_register, list.origin); }
+    HWY_INLINE void carry_register() { state() = N::follow(state(), list.origin); }
 
     HWY_INLINE void leave_coset(const coset_tables& tables) {
         using byte = node<byte_node>;
         carry_register();
-        const V coset = K::mapped(d_register, tables.coset.low, tables.coset.high);
+        const V coset = K::mapped(state(), tables.coset.low, tables.coset.high);
         V word = K::zero();
         in_runs<byte_node, 1>(byte::registers, [&](size_t i) {
             V& sums = byte::fits ? d_last : (reinterpret_cast<V*>(d_next) - byte::registers)[i];
@@ -193,7 +194,7 @@ public:
         });
         word = N::template across<HWY_MIN(8 * L, lone_bytes)>(
             word, [](V a, V b) { return hn::Or(a, b); });
-        d_register = hn::Xor(d_register, K::mapped(word, tables.input.low, tables.input.high));
+        state() = hn::Xor(state(), K::mapped(word, tables.input.low, tables.input.high));
     }
 
     typename N::list list;
@@ -207,6 +208,9 @@ private:
         return K::shift_left(N::constant([](unsigned j, unsigned) { return 1 << j / L % 8; }),
                              i * N::positions);
     }
+
+    /// The precoder's register. Most codes have none, so it is not worth one of the CPU's.
+    HWY_INLINE V& state() const { return messages(0)[left_sums]; }
 
     HWY_INLINE V* messages(int level) const { return d_levels + level_starts[level]; }
 
@@ -269,7 +273,6 @@ private:
     uint8_t* d_next; ///< the partial sums of the first position that is not yet decided
     /// What the last step made, if it fits a vector: messages, or partial sums.
     V d_last = K::zero();
-    V d_register = K::zero(); ///< the precoder's
 };
 
 } // namespace gr::sdpolar::HWY_NAMESPACE
