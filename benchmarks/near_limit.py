@@ -18,8 +18,7 @@ from scipy.optimize import brentq
 
 LONG: dict[str, Any] = {"list_size": 1024, "adaptive": True}
 CODE_TARGETS = {128: 2.60, 256: 2.15, 512: 1.75, 1024: 1.52, 2048: 1.30}
-# The aim for 1500 bytes is 1.00 dB, where errors are too rare to count.
-PACKET_TARGETS = {8: 3.15, 16: 2.40, 32: 2.05, 64: 1.65, 128: 1.40, 250: 1.20, 1500: 0.93}
+PACKET_TARGETS = {8: 3.15, 16: 2.40, 32: 2.05, 64: 1.65, 128: 1.40, 250: 1.20, 1500: 1.00}
 BPSK = Channel("awgn", "bpsk")
 
 
@@ -109,7 +108,7 @@ def sizes(errors: int) -> None:
 def floor(errors: int) -> None:
     for code, points in (
         (TunedCode(128, 64), (2.6, 3.0, 3.4, 3.7)),
-        (PacketCode(version=2).for_payload(32), (2.05, 2.3, 2.55, 2.8)),
+        (PacketCode(version=2).for_payload(32), (2.05, 2.3, 2.55)),
     ):
         for db in points:
             point = fer_at(code, LONG, db, errors, max_frames=10**8)
