@@ -71,9 +71,10 @@ def test_the_tables_give_every_setting_of_the_flowgraph():
 
 
 def test_the_text_arrives_until_the_level_is_too_low(tmp_path):
-    options = {"cwd": tmp_path, "env": os.environ | {"HOME": str(tmp_path)}, "check": True, "timeout": 120}
+    env = os.environ | {"HOME": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}
+    options = {"cwd": tmp_path, "env": env, "check": True, "timeout": 120}
     subprocess.run(["grcc", "-o", ".", FLOWGRAPH], **options)
-    run = subprocess.run(["xvfb-run", "-a", sys.executable, "-c", DRIVER], stdout=subprocess.PIPE, **options)
+    run = subprocess.run([sys.executable, "-c", DRIVER], stdout=subprocess.PIPE, **options)
     weak, strong, _ = (
         part.count(b"CQ CQ, this is a polar code\n") for part in run.stdout.split(b"next level")
     )
