@@ -7,12 +7,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from gnuradio import analog, blocks, digital, gr
 
 from ..blocks import FRAME_STATUS, decoder_fb, encoder_bb, latency_sidecar
 from ..code import FixedCode
 from ..code.noise import noise_deviation
 from ..packet import PacketCode
+
+# isort: split
+# After the blocks, which say what to install if GNU Radio is missing.
+from gnuradio import analog, blocks, digital, gr
 
 
 class Delivery(NamedTuple):
