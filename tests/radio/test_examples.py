@@ -19,6 +19,11 @@ from sigmf import sigmffile
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
 
+def source_of(name):
+    (path,) = EXAMPLES.rglob(f"{name}.grc")
+    return path
+
+
 @pytest.fixture(scope="module")
 def compiled(tmp_path_factory):
     """Compiles an example, after `edit` has changed its blocks and connections as a user would."""
@@ -26,7 +31,7 @@ def compiled(tmp_path_factory):
 
     def compile_(name, edit=None):
         if (name, edit) not in scripts:
-            folder, path = tmp_path_factory.mktemp(name), EXAMPLES / f"{name}.grc"
+            folder, path = tmp_path_factory.mktemp(name), source_of(name)
             if edit:
                 graph = yaml.safe_load(path.read_text())
                 edit({block["name"]: block for block in graph["blocks"]}, graph["connections"])
@@ -136,7 +141,7 @@ def test_the_radio_front_ends_compile(compiled, name, kind, call):
 
 def test_the_separate_ends_are_the_modems():
     def parameters(name):
-        blocks = yaml.safe_load((EXAMPLES / f"{name}.grc").read_text())["blocks"]
+        blocks = yaml.safe_load(source_of(name).read_text())["blocks"]
         return {block["name"]: block["parameters"] for block in blocks}
 
     modem = parameters("burst_modem")
