@@ -31,6 +31,20 @@ set_target_properties(sdpolar_packet PROPERTIES UNITY_BUILD ON)
 target_include_directories(sdpolar_packet PUBLIC .)
 target_link_libraries(sdpolar_packet PUBLIC sdpolar_core)
 
+add_library(sdpolar_modem STATIC
+    modem/blind_phase.cc
+    modem/burst_receiver.cc
+    modem/demodulator.cc
+    modem/detector.cc
+    modem/fit.cc
+    modem/header_reader.cc
+    modem/matched_filter.cc
+    modem/tracker.cc
+    modem/waveform.cc
+)
+set_target_properties(sdpolar_modem PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(sdpolar_modem PUBLIC sdpolar_packet)
+
 add_library(sdpolar_sim STATIC sim/channel.cc sim/link.cc)
 target_include_directories(sdpolar_sim PUBLIC .)
 target_link_libraries(sdpolar_sim PUBLIC sdpolar_core PRIVATE sdpolar_vector)

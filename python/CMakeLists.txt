@@ -25,8 +25,9 @@ pybind11_add_module(_core NO_EXTRAS
     sdpolar/bindings/core.cc
     sdpolar/bindings/decode_call.cc
     sdpolar/bindings/frames.cc
+    sdpolar/bindings/modem.cc
     sdpolar/bindings/sim.cc)
-target_link_libraries(_core PRIVATE sdpolar_packet sdpolar_sim)
+target_link_libraries(_core PRIVATE sdpolar_modem sdpolar_sim)
 
 if(Gnuradio_FOUND)
     pybind11_add_module(_glue NO_EXTRAS

@@ -60,14 +60,6 @@ private:
     const std::vector<uint32_t> d_order;
 };
 
-/// MurmurHash3's 32-bit finaliser of i + 1.
-uint32_t packet_key(uint32_t i) {
-    uint32_t h = i + 1;
-    h = (h ^ h >> 16) * 0x85EBCA6B;
-    h = (h ^ h >> 13) * 0xC2B2AE35;
-    return h ^ h >> 16;
-}
-
 /// More than the bits of the longest packet's segments.
 constexpr size_t noise_length = 8 * (65535 + 1024);
 

@@ -8,6 +8,14 @@
 
 namespace gr::sdpolar {
 
+/// MurmurHash3's 32-bit finaliser of i + 1.
+inline uint32_t packet_key(uint32_t i) {
+    uint32_t h = i + 1;
+    h = (h ^ h >> 16) * 0x85EBCA6B;
+    h = (h ^ h >> 13) * 0xC2B2AE35;
+    return h ^ h >> 16;
+}
+
 struct frame_shape {
     size_t k, coded_length; ///< of a frame
     size_t segments;

@@ -17,7 +17,7 @@ except ImportError as error:
         "built for, which is usually /usr/bin/python3, or build it again for this one."
     ) from error
 
-from . import nr, reference, sim
+from . import modem, nr, reference, sim
 from ._support.version import RELEASE
 from .code import (
     Bhattacharyya,
@@ -33,6 +33,7 @@ from .code import (
 )
 from .decoder import Decoder, Result, instruction_sets
 from .hardware import Hardware
+from .modem import BurstModem
 from .packet import PacketCode
 from .sim import simulate
 
@@ -43,6 +44,7 @@ __version__ = RELEASE
 
 __all__ = [
     "Bhattacharyya",
+    "BurstModem",
     "Construction",
     "Crc",
     "Decoder",
@@ -56,6 +58,7 @@ __all__ = [
     "TunedCode",
     "default_construction",
     "instruction_sets",
+    "modem",
     "nr",
     "read_frozen",
     "reference",

@@ -58,6 +58,7 @@ decoder make_decoder(const code& description, unsigned list_size, unsigned symbo
 
 namespace gr::sdpolar::bindings {
 void bind_frames(py::module_& module);
+void bind_modem(py::module_& module);
 void bind_simulator(py::module_& module);
 } // namespace gr::sdpolar::bindings
 
@@ -81,5 +82,6 @@ PYBIND11_MODULE(_core, module) {
         .def_property_readonly("list_sizes", &decoder::list_sizes);
 
     bindings::bind_frames(module);
+    bindings::bind_modem(module);
     bindings::bind_simulator(module);
 }

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "burst_receiver.h"
+
+#include <utility>
+
+namespace gr::sdpolar::modem {
+
+namespace {
+
+/// The search goes on during a burst, so one that is false or cut short hides no other. Beyond so
+/// many at once, the oldest is given up.
+constexpr size_t most_open = 8;
+
+/// Whether no code could decode at this SNR, even if it is four deviations better than measured.
+bool hopeless(const burst_layout& layout, double snr) {
+    snr *= 1 + 4 * std::sqrt((2 / (snr + 1e-9) + 1) / layout.head);
+    const unsigned width = layout.fields.bits_per_symbol();
+    const double capacity = width == 1 ? std::log2(1 + 2 * snr) / 2 : std::log2(1 + snr);
+    return capacity * layout.data < 8.0 * layout.fields.size;
+}
+
+template <class Finder>
+auto by_word(Finder find) {
+    return [find](uint32_t word) { return find(word & 7, word >> 5); };
+}
+
+} // namespace
+
+burst_receiver::burst_receiver(std::shared_ptr<const waveform> form, decoder header_decoder,
+                               double max_offset, length_finder coded_bits, code_finder code)
+    : d_form(form), d_detector(*form, max_offset), d_headers(form, std::move(header_decoder)),
+      d_demodulator(form), d_lengths(by_word(coded_bits)), d_codes(by_word(code)) {}
+
+size_t burst_receiver::push(std::span<const sample> samples, std::vector<received_burst>& out) {
+    const size_t before = out.size();
+    size_t used = 0;
+    while (used < samples.size() && out.size() == before) {
+        const size_t count =
+            std::clamp<int64_t>(next_need() - d_samples.end(), 0, samples.size() - used);
+        d_samples.append(samples.subspan(used, count));
+        used += count;
+        work(d_samples.end(), out);
+        d_samples.forget_before(horizon());
+    }
+    return used;
+}
+
+void burst_receiver::finish(std::vector<received_burst>& out) {
+    // The search lags the stream by less than a header, so every whole header has been sighted.
+    while (!d_sightings.empty())
+        read_header();
+    for (burst& it : std::exchange(d_open, {}))
+        while (!complete(it, out)) {
+        }
+}
+
+int64_t burst_receiver::horizon() const {
+    double time = d_detector.position();
+    if (!d_sightings.empty())
+        time = d_sightings.front().time;
+    if (!d_open.empty())
+        time = std::min(time, d_open.front().head.time);
+    return time - (pulse_reach + 2.0 * d_form->scale + 2) * d_form->samples_per_symbol;
+}
+
+int64_t burst_receiver::next_need() const {
+    int64_t need = d_detector.needs();
+    if (!d_sightings.empty())
+        need = std::min(need, d_headers.needs(d_sightings.front()));
+    for (const burst& it : d_open)
+        need = std::min(need, d_demodulator.needs(it));
+    return need;
+}
+
+void burst_receiver::work(int64_t limit, std::vector<received_burst>& out) {
+    for (int64_t need; (need = next_need()) <= limit;) {
+        const auto due = std::ranges::find_if(
+            d_open, [&](const burst& it) { return d_demodulator.needs(it) == need; });
+        if (due != d_open.end()) {
+            // It is taken out first, so that an exception cannot leave it to be tried for ever.
+            burst it = std::move(*due);
+            const auto place = d_open.erase(due);
+            if (!complete(it, out))
+                d_open.insert(place, std::move(it));
+        } else if (d_detector.needs() == need) {
+            d_detector.step(d_samples, d_sightings);
+        } else {
+            read_header();
+        }
+    }
+}
+
+void burst_receiver::read_header() {
+    const sighting seen = d_sightings.front();
+    d_sightings.pop_front();
+    const auto head = d_headers.read(d_samples, seen);
+    if (!head)
+        return;
+    d_lengths.trim();
+    d_open.push_back(
+        {*head, {head->fields, d_form->head_symbols(), d_lengths[head->fields.word()]}});
+    if (d_open.size() > most_open)
+        d_open.pop_front();
+}
+
+bool burst_receiver::complete(burst& it, std::vector<received_burst>& out) {
+    const int64_t end = d_demodulator.needs(it), period = d_form->samples_per_symbol;
+    const stream_view stream{d_samples, std::min(end, d_samples.end())};
+    const int64_t start = std::max<int64_t>(std::llround(it.head.time) - pulse_reach * period, 0);
+    const fit& carrier = it.head.carrier;
+    received_burst result{it.head.fields,
+                          start,
+                          10 * std::log10(carrier.snr()),
+                          carrier.rate / two_pi,
+                          0,
+                          false,
+                          std::vector<uint8_t>(it.head.fields.size),
+                          {},
+                          {}};
+
+    const double symbols_heard = double(stream.limit - start) / period - it.layout.head;
+    if (symbols_heard * it.head.fields.bits_per_symbol() >= 8.0 * it.head.fields.size) {
+        if (it.clocks.empty()) {
+            d_demodulator.find_clock(stream, it);
+            if (d_demodulator.needs(it) > end)
+                return false;
+        }
+        const demodulated heard = d_demodulator.demodulate(stream, it);
+        result.snr_db = 10 * std::log10(std::max(heard.snr, 1e-6));
+        result.frequency = heard.frequency;
+        result.clock_ppm = 1e6 * heard.clock;
+        if (!hopeless(it.layout, std::max(heard.snr, carrier.snr())))
+            decode(it, heard.symbols, result);
+        if (keep_symbols)
+            it.layout.for_each_in_body([&](size_t k, bool pilot) {
+                if (!pilot)
+                    result.symbols.push_back(heard.symbols[k]);
+            });
+    }
+
+    // A late echo is a second burst, on top of the first.
+    const bool overlaps = start + it.layout.head * period / 2 < size_t(d_passed_end);
+    if (overlaps && result.payload == d_passed_payload)
+        return true;
+    if (result.passed) {
+        d_passed_end = end;
+        d_passed_payload = result.payload;
+    }
+    out.push_back(std::move(result));
+    return true;
+}
+
+void burst_receiver::decode(const burst& it, std::span<const sample> symbols,
+                            received_burst& result) {
+    d_codes.trim();
+    const auto& [how, segment] = d_codes[it.head.fields.word()];
+    const framing& frame = *how->frame;
+    std::vector<float> words(frame.segment_values());
+    frame.split(demodulator::soft_values(it.layout, symbols).data(), words.data(), 1);
+
+    // A codeword that fails takes the longest list's time, and the packet is lost with the first.
+    std::vector<uint8_t> bits(frame.segment_bits()), payload(frame.k);
+    result.status.resize(frame.segments);
+    result.passed = true;
+    for (size_t i = 0; i < frame.segments && result.passed; i++) {
+        how->segment->decode({&words[i * frame.segment_length], frame.segment_length},
+                             {&bits[i * frame.segment_k], frame.segment_k}, {&result.status[i], 1});
+        result.passed = result.status[i].crc_ok;
+    }
+    frame.join(bits.data(), payload.data(), 1);
+    for (size_t i = 0; i < payload.size(); i++)
+        result.payload[i / 8] |= payload[i] << (7 - i % 8);
+
+    if (result.passed) {
+        std::vector<uint8_t> coded(frame.coded_length);
+        frame.encode(segment, payload.data(), coded.data(), 1);
+        const double snr = gain_and_snr(symbols, d_form->symbols(it.head.fields, coded)).second;
+        result.snr_db = 10 * std::log10(snr);
+    }
+}
+
+} // namespace gr::sdpolar::modem

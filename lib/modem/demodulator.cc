@@ -1,0 +1,253 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "demodulator.h"
+
+namespace gr::sdpolar::modem {
+
+namespace {
+
+/// The symbols that share a clue to the clock, a clue to the carrier, and a test for interference.
+constexpr size_t clock_step = 32, carrier_block = 16, quiet_block = 16;
+/// The last symbol needs so much of its pulse, which is less than the burst holds.
+constexpr double last_reach = 3;
+constexpr size_t most_clocks = 4;
+
+/// Most clocks are within about this of each other. The rest may be far more, as sound cards are.
+constexpr double usual_clock_error = 80e-6, most_clock_error = 3000e-6;
+/// In radians: rms for each symbol, and each symbol squared. The first is 0.2 degrees.
+constexpr double phase_noise = 0.0035, most_drift = two_pi * 3e-6;
+
+double square(double value) {
+    return value * value;
+}
+
+/// The weight of a stretch with this power. One much louder than the head is mostly interference.
+double trust_in(double power, const fit& carrier) {
+    return std::min(1.0, 2.5 * (std::norm(carrier.gain) + carrier.noise) / (power + 1e-200));
+}
+
+/// A clock track's time for a place in the burst, in symbols.
+double in_clock_steps(const burst& it, double place) {
+    return (place - it.layout.head) / clock_step - 0.5;
+}
+
+} // namespace
+
+std::pair<double, double> gain_and_snr(std::span<const sample> heard,
+                                       std::span<const sample> sent) {
+    double product = 0, sent_energy = 0, energy = 1e-30;
+    for (size_t k = 0; k < sent.size(); k++) {
+        product += std::real(heard[k] * std::conj(sent[k]));
+        sent_energy += std::norm(sent[k]);
+        energy += std::norm(heard[k]);
+    }
+    const double gain = product / sent_energy;
+    return {gain, gain * gain * sent.size() / std::max(energy - gain * product, 1e-6 * energy)};
+}
+
+demodulator::demodulator(std::shared_ptr<const waveform> form)
+    : d_form(form), d_filter(form->samples_per_symbol, 0) {}
+
+int64_t demodulator::needs(const burst& it) const {
+    const double last = it.layout.symbols - 1, period = d_form->samples_per_symbol;
+    double time = it.head.time + (last + last_reach) * period;
+    if (!it.clocks.empty())
+        time = std::max(time, time_of(it, it.clocks[0], last) + (last_reach - 1) * period);
+    return time;
+}
+
+double demodulator::time_of(const burst& it, const track& clock, double symbol) const {
+    const auto late = [&](double place) {
+        return clock.angle_at(in_clock_steps(it, place)) / two_pi;
+    };
+    return it.head.time +
+           (symbol + late(symbol + late(symbol + late(symbol)))) * d_form->samples_per_symbol;
+}
+
+/// The filter's output is strongest at the symbols' centres, whatever the data and the carrier's
+/// phase (Oerder and Meyr). Three readings a symbol give the angle of that ripple.
+void demodulator::find_clock(stream_view stream, burst& it) {
+    const fit& carrier = it.head.carrier;
+    const double signal = std::norm(carrier.gain), period = d_form->samples_per_symbol;
+    // At high SNR the data's own ripple is what limits a clue.
+    const double snr = std::min(carrier.snr(), 3.0), weight = 2 * snr * snr / (1 + snr) / signal;
+    d_filter.tune(carrier.rate / two_pi);
+
+    std::vector<clue> clues;
+    sample heard[3 * clock_step];
+    for (size_t first = it.layout.head; first < it.layout.symbols; first += clock_step) {
+        const std::span some(heard, 3 * std::min(clock_step, it.layout.symbols - first));
+        d_filter.read(stream, some,
+                      [&](size_t i) { return it.head.time + (first + (i - 1.0) / 3) * period; });
+        double power[3] = {};
+        for (size_t i = 0; i < some.size(); i++)
+            power[i % 3] += std::norm(phasor(heard[i]) - carrier.offset) / 3;
+        const phasor ripple(power[1] - (power[0] + power[2]) / 2,
+                            (power[2] - power[0]) * std::sqrt(0.75));
+        const double trust = trust_in((power[0] + power[1] + power[2]) / clock_step, carrier);
+        clues.push_back({sample(ripple * weight * trust * trust), false});
+    }
+
+    constexpr double per_share = two_pi * clock_step; // from a clock error to a rate
+    const double range = std::max(most_clock_error / d_form->scale, 4 * usual_clock_error);
+    const double head_variance = 1 / (7 * carrier.snr() * it.layout.head) + square(0.02);
+    const motion_model model{
+        .harmonic = 1,
+        .known_information = clock_step * roll_off / 4 * snr * snr / (1 + snr),
+        .blind_information = 0,
+        .block = 1,
+        .wander = 1e-7 * clock_step,
+        .start = in_clock_steps(it, (it.layout.head - 1) / 2.0),
+        .start_angle = 0,
+        .start_variance = square(two_pi) * head_variance,
+        .rate = 0,
+        .rate_range = per_share * range,
+        .rate_deviation = per_share * 150e-6,
+        .rate_prior =
+            [](double rate) {
+                return std::log(std::exp(-square(rate / per_share / usual_clock_error) / 2) + 2e-3);
+            },
+        .drift_range = 0};
+    it.clocks = find_tracks(model, clues, most_clocks);
+}
+
+/// The symbols at the head's scale, with no DC offset, and with interference turned down.
+std::vector<sample> demodulator::read_symbols(stream_view stream, const burst& it,
+                                              const track& clock) {
+    const fit& carrier = it.head.carrier;
+    const size_t count = it.layout.symbols, head = it.layout.head;
+    std::vector<sample> symbols(count);
+    size_t heard = 0;
+    d_filter.read(stream, symbols, [&](size_t k) {
+        const double time = time_of(it, clock, k);
+        heard += time < stream.limit;
+        return time;
+    });
+    std::fill(symbols.begin() + heard, symbols.end(), 0);
+
+    phasor sum = 0;
+    for (size_t first = 0; first < heard; first += quiet_block) {
+        const auto some = std::span(symbols).subspan(first, std::min(quiet_block, heard - first));
+        double energy = 0;
+        for (const sample one : some)
+            energy += std::norm(phasor(one) - carrier.offset);
+        const double scale = trust_in(energy / quiet_block, carrier) / std::abs(carrier.gain);
+        for (sample& one : some) {
+            one = sample((phasor(one) - carrier.offset) * scale);
+            sum += first < head ? 0 : phasor(one);
+        }
+    }
+    // The body's mean improves on the head's offset, though its data counts as noise.
+    const sample offset(sum / (count - head + head * (1 + carrier.snr())));
+    for (sample& one : std::span(symbols).first(heard))
+        one -= offset;
+    return symbols;
+}
+
+const blind_phase& demodulator::blind_phase_for(unsigned bits_per_symbol, int snr_db) {
+    return d_blind
+        .try_emplace({bits_per_symbol, snr_db}, bits_per_symbol, std::pow(10, snr_db / 10.0))
+        .first->second;
+}
+
+track demodulator::find_carrier(const burst& it, std::span<const sample> symbols) {
+    const fit& carrier = it.head.carrier;
+    const header& fields = it.head.fields;
+    const double head = it.layout.head;
+    const int snr_db = std::lround(std::clamp(10 * std::log10(carrier.snr()), -20.0, 18.0));
+    const double snr = std::pow(10, snr_db / 10.0);
+    const blind_phase& blind = blind_phase_for(fields.bits_per_symbol(), snr_db);
+
+    std::vector<clue> clues;
+    clues.reserve(symbols.size());
+    it.layout.for_each_in_body([&](size_t k, bool pilot) {
+        clues.push_back({pilot ? float(2 * snr) * symbols[k] * std::conj(known_symbol(k))
+                               : blind.clue_of(symbols[k]),
+                         !pilot});
+    });
+
+    // SNR that the code does not need is spent on following a worse oscillator.
+    const double needed = 2 * (std::exp2(fields.bits_per_symbol() * fields.code_rate()) - 1);
+    const double wander = square(phase_noise * std::clamp(snr / needed, 1.0, 10.0));
+    const double deviation = std::sqrt(6 / (snr * head * head * head) + 1.2 * wander / head);
+    const motion_model model{
+        .harmonic = blind.harmonic,
+        .known_information = 2 * snr,
+        .blind_information = blind.information,
+        .block = carrier_block,
+        .wander = wander,
+        .start = -(head + 1) / 2,
+        .start_angle = std::arg(carrier.gain),
+        .start_variance = 1 / (2 * snr * head),
+        .rate = carrier.rate,
+        .rate_range = 4.5 * deviation,
+        .rate_deviation = deviation,
+        .rate_prior = [=](double away) { return -square(away / deviation) / 2; },
+        .drift_range = most_drift / square(d_form->scale)};
+    return std::move(find_tracks(model, clues, 1)[0]);
+}
+
+demodulated demodulator::demodulate(stream_view stream, const burst& it) {
+    const burst_layout& layout = it.layout;
+    d_filter.tune(it.head.carrier.rate / two_pi);
+
+    // Where the clock is in doubt, the pilots and the carrier decide.
+    std::vector<sample> symbols;
+    const track* clock = nullptr;
+    track carrier{};
+    for (const track& guess : it.clocks) {
+        std::vector<sample> read = read_symbols(stream, it, guess);
+        track found = find_carrier(it, read);
+        if (!clock ||
+            found.likelihood + guess.likelihood > carrier.likelihood + clock->likelihood) {
+            symbols = std::move(read);
+            carrier = std::move(found);
+            clock = &guess;
+        }
+    }
+    const auto angle_of = [&](size_t k) { return carrier.angle_at(double(k) - layout.head); };
+    for (size_t k = 0; k < layout.symbols; k++) {
+        const double turns = angle_of(k) / two_pi;
+        symbols[k] *= std::polar(1.0f, float(two_pi * (int64_t(turns) - turns)));
+    }
+
+    std::vector<sample> sent = d_form->head(layout.fields);
+    std::vector<sample> known(symbols.begin(), symbols.begin() + layout.head);
+    layout.for_each_in_body([&](size_t k, bool pilot) {
+        if (pilot) {
+            sent.push_back(known_symbol(k));
+            known.push_back(symbols[k]);
+        }
+    });
+    const auto [gain, snr] = gain_and_snr(known, sent);
+    for (sample& one : symbols)
+        one *= 1 / std::max<float>(gain, 0.25);
+
+    const size_t last = layout.symbols - 1;
+    const double length =
+        (time_of(it, *clock, last) - time_of(it, *clock, 0)) / d_form->samples_per_symbol;
+    return {std::move(symbols), snr, (angle_of(last) - angle_of(0)) / two_pi / length,
+            last / length - 1};
+}
+
+std::vector<float> demodulator::soft_values(const burst_layout& layout,
+                                            std::span<const sample> symbols) {
+    const unsigned width = layout.fields.bits_per_symbol();
+    std::vector<float> soft(layout.data * width);
+    float* next = soft.data();
+    layout.for_each_in_body([&](size_t k, bool pilot) {
+        if (pilot)
+            return;
+        const float parts[] = {symbols[k].real(), symbols[k].imag()};
+        for (unsigned i = 0; i < std::min(width, 2u); i++) {
+            next[i] = parts[i];
+            if (width == 4 && parts[i] != 0) {
+                const float outer = next[i + 2] = std::abs(parts[i]) - std::sqrt(0.4f);
+                next[i] += std::copysign(std::max(outer, 0.0f), parts[i]);
+            }
+        }
+        next += width;
+    });
+    return soft;
+}
+
+} // namespace gr::sdpolar::modem

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Finds preambles: a correlation at every half symbol, with a search in frequency.
+#pragma once
+
+#include "lanes.h"
+#include "matched_filter.h"
+
+namespace gr::sdpolar::modem {
+
+/// The share of `count` symbols' energy that noise puts in one pattern, once in e^rarity tries.
+inline double share_by_chance(size_t count, double rarity) {
+    return -std::expm1(-rarity / (count - 2));
+}
+
+struct sighting {
+    double time;      ///< of the first symbol's centre, in samples
+    double frequency; ///< in symbol rates
+};
+
+/// The measure is the share of a window's energy that the preamble explains, once the window's mean
+/// is taken out. So the threshold follows the noise, and neither level nor DC matters.
+class detector {
+public:
+    detector(const waveform& form, double max_offset);
+
+    /// The samples that the next `step` needs.
+    int64_t needs() const;
+    /// No later sighting has a time before this.
+    double position() const { return time_of(d_peak ? d_peak->place : d_next); }
+
+    /// Searches the next stretch of the stream.
+    void step(const history& samples, std::deque<sighting>& found);
+
+private:
+    static constexpr size_t places = 64; ///< in a step, half a symbol apart
+
+    /// A range of frequencies so narrow that a group of symbols can be summed as if it were one.
+    struct band {
+        double centre;
+        matched_filter filter;
+        std::vector<sample> taps, group_sums; ///< the preamble's conjugate at `centre`
+        std::vector<sample> window;           ///< the filter's output for this step
+    };
+
+    struct peak {
+        int64_t place;
+        float share;
+        double frequency;
+    };
+
+    double time_of(int64_t place) const { return place * d_half_symbol; }
+    void normalise(std::span<const sample> window);
+    void correlate(const band& it);
+
+    const double d_half_symbol;
+    const size_t d_length, d_group;
+    const float d_threshold;
+    const double d_bin; ///< in symbol rates
+    std::vector<band> d_bands;
+    std::vector<sample> d_turns; ///< for each bin from the centre up, and each pair of groups
+    int64_t d_next = 0;
+    std::optional<peak> d_peak;
+
+    struct mirrored {
+        lanes sum_real, sum_imag, difference_real, difference_imag;
+    };
+    std::vector<mirrored> d_pairs;
+    std::vector<float> d_real, d_imag;
+    float d_mean_real[places], d_mean_imag[places], d_weight[places];
+    peak d_best[places];
+};
+
+} // namespace gr::sdpolar::modem

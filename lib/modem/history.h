@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The recent part of a stream, by sample index.
+#pragma once
+
+#include "waveform.h"
+
+#include <algorithm>
+#include <deque>
+
+namespace gr::sdpolar::modem {
+
+/// It is kept in pages, so a long burst takes only its own memory, and only while it lasts.
+class history {
+public:
+    int64_t end() const { return d_end; }
+
+    /// A sample that is NaN, or too large to add to others, counts as silence.
+    void append(std::span<const sample> samples) {
+        while (!samples.empty()) {
+            const size_t place = d_end % page, count = std::min(samples.size(), page - place);
+            if (place == 0)
+                d_pages.emplace_back(page);
+            const float* from = reinterpret_cast<const float*>(samples.data());
+            std::transform(from, from + 2 * count, reinterpret_cast<float*>(&d_pages.back()[place]),
+                           [](float value) { return std::abs(value) < 1e34f ? value : 0.0f; });
+            samples = samples.subspan(count);
+            d_end += count;
+        }
+    }
+
+    void forget_before(int64_t index) {
+        for (; d_first + int64_t(page) < std::min(index, d_end); d_first += page)
+            d_pages.pop_front();
+    }
+
+    /// Reads as if the stream ended at `limit`. Beyond its ends it repeats the nearest sample, so
+    /// that a DC offset makes no step there.
+    void read(int64_t first, std::span<sample> out, int64_t limit) const {
+        const int64_t last = std::min(limit, d_end) - 1;
+        while (!out.empty()) {
+            const int64_t index = std::clamp(first, d_first, last);
+            const sample* from = &d_pages[(index - d_first) / page][index % page];
+            size_t count = 1;
+            if (index == first)
+                count =
+                    std::min<size_t>({out.size(), page - index % page, size_t(last + 1 - index)});
+            std::copy_n(from, count, out.begin());
+            out = out.subspan(count);
+            first += count;
+        }
+    }
+
+private:
+    static constexpr size_t page = 1 << 12;
+
+    std::deque<std::vector<sample>> d_pages;
+    int64_t d_first = 0, d_end = 0;
+};
+
+/// A history up to a sample. What is done with it cannot depend on how much more has arrived.
+struct stream_view {
+    const history& samples;
+    int64_t limit;
+};
+
+} // namespace gr::sdpolar::modem

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiver of a stream that comes in pieces."""
+
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .modes import MODULATIONS, RATES
+
+#: The most samples for one call of the extension, so that Ctrl-C is soon heard.
+_PIECE = 1 << 18
+
+
+class ReceivedPacket(NamedTuple):
+    """A burst whose header was heard."""
+
+    data: bytes  #: right only if `crc_ok`
+    start: int  #: the index of the burst's first sample
+    snr_db: float  #: Es/N0
+    frequency: float  #: the carrier's mean offset, in symbol rates
+    crc_ok: bool
+    modulation: str
+    rate: float
+    clock_ppm: float  #: by how much the sender's clock is faster; rough for a short burst
+
+
+class StreamReceiver:
+    """What `BurstModem.receiver` returns. Its packets do not depend on how the stream is cut up."""
+
+    def __init__(self, native: _core.BurstReceiver) -> None:
+        self._native: _core.BurstReceiver | None = native
+        self._lock = threading.Lock()
+
+    def push(self, samples: ArrayLike) -> list[ReceivedPacket]:
+        """The bursts that end in these samples, whether or not they passed."""
+        values = np.asarray(samples)
+        if values.ndim != 1:
+            raise ValueError(
+                f"samples must be one row of complex numbers, not an array of shape {values.shape}"
+            )
+        if values.dtype.kind != "c" and values.size:
+            raise TypeError(
+                f"samples must be complex, not {values.dtype}; if I and Q take turns, "
+                "pass samples[0::2] + 1j * samples[1::2]"
+            )
+        packets: list[ReceivedPacket] = []
+        with self._lock, np.errstate(over="ignore", invalid="ignore"):
+            native = self._running()
+            for first in range(0, len(values), _PIECE):
+                piece = np.require(values[first : first + _PIECE], np.complex64, "CA")
+                while piece.size:
+                    used, bursts = native.push(piece)
+                    packets += map(_packet, bursts)
+                    piece = piece[used:]
+        return packets
+
+    def finish(self) -> list[ReceivedPacket]:
+        """Ends the stream, and decodes what there is of a burst that it cut short."""
+        with self._lock:
+            native, self._native = self._native, None
+            return list(map(_packet, native.finish())) if native else []
+
+    def _running(self) -> _core.BurstReceiver:
+        if self._native is None:
+            raise ValueError("this stream has been finished; modem.receiver() starts another")
+        return self._native
+
+
+def _packet(burst: tuple[Any, ...]) -> ReceivedPacket:
+    data, start, snr_db, frequency, crc_ok, modulation, rate, clock_ppm = burst
+    return ReceivedPacket(
+        data, start, snr_db, frequency, crc_ok, MODULATIONS[modulation], float(RATES[rate]), clock_ppm
+    )
