@@ -34,6 +34,8 @@ if(Gnuradio_FOUND)
         sdpolar/bindings/glue/blocks.cc
         sdpolar/bindings/glue/fec.cc
         sdpolar/bindings/glue/inbox.cc
+        sdpolar/bindings/glue/modem_rx.cc
+        sdpolar/bindings/glue/modem_tx.cc
         sdpolar/bindings/glue/module.cc
         sdpolar/bindings/glue/packet_reader.cc
         sdpolar/bindings/glue/packet_stream.cc
@@ -41,7 +43,7 @@ if(Gnuradio_FOUND)
         sdpolar/bindings/glue/reports.cc
         sdpolar/bindings/glue/stream_decoder.cc
         sdpolar/bindings/glue/stream_encoder.cc)
-    target_link_libraries(_glue PRIVATE sdpolar_packet sdpolar_fec gnuradio::gnuradio-runtime)
+    target_link_libraries(_glue PRIVATE sdpolar_modem sdpolar_fec gnuradio::gnuradio-runtime)
     list(APPEND extensions _glue)
     match_gnuradio_bindings(_glue)
 endif()

@@ -18,7 +18,9 @@ from gnuradio.sdpolar import boundary, cli, code, companion, polarity
 PROMISED = Path(__file__).with_name("interface.txt")
 GRC = Path(__file__).parent.parent / "grc"
 #: A block's other methods are for the scheduler and its own parts.
-BLOCK_CONTROLS = re.compile(r"_count$|_rate$|_moves$|list_size$|^set_|^faults$|^backlog$|^summary$")
+BLOCK_CONTROLS = re.compile(
+    r"_count$|_rate$|_moves$|list_size$|^set_|^faults$|^backlog$|^summary$|^snr_db$|^frequency$"
+)
 
 
 def arguments(name, function):

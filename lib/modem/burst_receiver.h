@@ -39,8 +39,13 @@ public:
     /// Ends the stream: a burst that was cut short is decoded from what there is of it.
     void finish(std::vector<received_burst>& out);
 
+    /// The samples so far.
+    int64_t taken() const { return d_samples.end(); }
     /// No burst that is still to come starts before this sample.
     int64_t horizon() const;
+
+    /// Whether `finish` could give anything.
+    bool in_burst() const { return !d_sightings.empty() || !d_open.empty(); }
 
     bool keep_symbols = false;
 

@@ -27,7 +27,8 @@ void pack_msb_first(const uint8_t* bits, uint8_t* bytes, size_t count) {
     }
 }
 
-/// The record of a run's first frame, but for its number and offset.
+} // namespace
+
 frame_record record_of(const frame_code& code, const frame_run& run, const frame_status& all) {
     frame_record made = code.blank;
     made.crc_ok = all.crc_ok;
@@ -55,8 +56,6 @@ frame_record record_of(const frame_code& code, const frame_run& run, const frame
     }
     return made;
 }
-
-} // namespace
 
 void receiver::configure(finder find, size_t batch_values) {
     auto codes = std::make_shared<length_cache<frame_code>>(std::move(find));

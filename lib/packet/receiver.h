@@ -36,6 +36,9 @@ struct frame_code {
     std::string refusal;
 };
 
+/// The record of a run's first frame, whose status is `all`, but for its number and offset.
+frame_record record_of(const frame_code& code, const frame_run& run, const frame_status& all);
+
 struct received_packet {
     const float* soft;
     size_t length;   ///< with any surplus

@@ -10,5 +10,7 @@ from .encoder_bb import encoder_bb as encoder_bb
 from .fec_decoder import fec_decoder as fec_decoder
 from .fec_encoder import fec_encoder as fec_encoder
 from .latency_sidecar import latency_sidecar as latency_sidecar
+from .modem_rx import modem_rx as modem_rx
+from .modem_tx import modem_tx as modem_tx
 from .pdu_decoder import pdu_decoder as pdu_decoder
 from .pdu_encoder import pdu_encoder as pdu_encoder

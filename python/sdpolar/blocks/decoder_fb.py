@@ -53,7 +53,7 @@ class decoder_fb(StreamBlock, Decoding):
         buffer_frames: int = 2048,
         **decoder_options: Any,
     ) -> None:
-        super().__init__("sdpolar_decoder_fb", [np.float32], [np.uint8, STATUS_ITEM], required=1)
+        super().__init__("sdpolar_decoder_fb", [np.float32], [np.uint8, STATUS_ITEM], required=(1, 1))
         packed = as_flag(packed, "packed")
         self.code = as_code(code, packed)
         self.len_tag_key = as_length_key(len_tag_key, code)

@@ -34,7 +34,7 @@ class demapper_cf(Block):
     def __init__(
         self, constellation: Any, noise_power: float | None = None, pre_diff_code: bool = True
     ) -> None:
-        super().__init__("sdpolar_demapper_cf", [np.complex64, np.complex64], [np.float32], required=1)
+        super().__init__("sdpolar_demapper_cf", [np.complex64, np.complex64], [np.float32], required=(1, 1))
         points = _points(constellation, as_flag(pre_diff_code, "pre_diff_code"))
         self.bits_per_symbol = len(points).bit_length() - 1
         # -|y - p|^2 = 2 Re(y p*) - |p|^2 - |y|^2. What is the same for all points is left out, so that it

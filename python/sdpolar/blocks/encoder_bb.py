@@ -28,7 +28,7 @@ class encoder_bb(StreamBlock):
     def __init__(
         self, code: Code, len_tag_key: str = "packet_len", packed: bool = False, *, buffer_frames: int = 512
     ) -> None:
-        super().__init__("sdpolar_encoder_bb", [np.uint8], [np.uint8], required=1)
+        super().__init__("sdpolar_encoder_bb", [np.uint8], [np.uint8], required=(1, 1))
         packed = as_flag(packed, "packed")
         self.code = as_code(code, packed)
         self.len_tag_key = as_length_key(len_tag_key, code)

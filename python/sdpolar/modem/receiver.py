@@ -50,7 +50,7 @@ class StreamReceiver:
         with self._lock, np.errstate(over="ignore", invalid="ignore"):
             native = self._running()
             for first in range(0, len(values), _PIECE):
-                piece = np.require(values[first : first + _PIECE], np.complex64, "CA")
+                piece = np.require(values[first : first + _PIECE], np.complex64, ["C", "A"])
                 while piece.size:
                     used, bursts = native.push(piece)
                     packets += map(_packet, bursts)

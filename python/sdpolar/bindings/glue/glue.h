@@ -12,6 +12,8 @@ namespace gr::sdpolar::bindings {
 
 void bind_blocks(pybind11::module_& module);
 void bind_fec(pybind11::module_& module);
+void bind_modem_rx(pybind11::module_& module);
+void bind_modem_tx(pybind11::module_& module);
 void bind_pdus(pybind11::module_& module);
 void bind_reports(pybind11::module_& module);
 void bind_stream_decoder(pybind11::module_& module);

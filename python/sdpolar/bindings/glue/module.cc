@@ -8,6 +8,8 @@ PYBIND11_MODULE(_glue, module) {
     bind_blocks(module);
     bind_fec(module);
     bind_pdus(module);
+    bind_modem_rx(module);
+    bind_modem_tx(module);
     bind_reports(module);
     bind_stream_decoder(module);
     bind_stream_encoder(module);

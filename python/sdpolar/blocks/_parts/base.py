@@ -15,15 +15,20 @@ from .ending import end_flowgraphs_in_time
 class Block(gr.basic_block):
     """A block with counted faults and a rate-limited log.
 
-    `inputs` and `outputs` are the item types of the ports; those past `required` may stay unconnected.
+    `inputs` and `outputs` are the item types of the ports. `required` has how many of each need a wire.
     """
 
     _orphans: ClassVar[set["Block"]] = set()
 
     def __init__(
-        self, name: str, inputs: Sequence[Any] = (), outputs: Sequence[Any] = (), required: int = 0
+        self,
+        name: str,
+        inputs: Sequence[Any] = (),
+        outputs: Sequence[Any] = (),
+        required: tuple[int, int] = (0, 0),
     ) -> None:
-        super().__init__(name, *(py_io_signature(required, len(types), types) for types in (inputs, outputs)))
+        sides = zip(required, (inputs, outputs), strict=True)
+        super().__init__(name, *(py_io_signature(least, len(types), types) for least, types in sides))
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.fault_log = _glue.FaultLog(self.logger)
         for orphan in list(self._orphans):

@@ -5,6 +5,7 @@ import math
 
 from ...code import BlockCode, FixedCode
 from ...code.scalars import as_flag, as_integer, as_real
+from ...modem import BurstModem
 from ...packet import PacketCode
 
 Code = FixedCode | PacketCode
@@ -37,6 +38,12 @@ def as_codeword(code: object) -> BlockCode:
             "use it with encoder_bb and decoder_fb, or pdu_encoder and pdu_decoder"
         )
     return code.segment
+
+
+def as_modem(modem: object) -> BurstModem:
+    if not isinstance(modem, BurstModem):
+        raise TypeError(f"modem must be a BurstModem, not {modem!r}")
+    return modem
 
 
 def as_length_key(key: object, code: Code) -> str:
