@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import shutil
+import subprocess
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -50,3 +52,13 @@ def receive(sdpolar):
 @pytest.fixture
 def data():
     return np.random.default_rng(1).bytes(1000)
+
+
+@pytest.fixture
+def sox(tmp_path):
+    """Runs sox in the test's folder, with its random numbers fixed, and gives its standard output."""
+    if not shutil.which("sox"):
+        pytest.skip("sox is not installed")
+    return lambda line, **options: subprocess.check_output(
+        ["sox", "-R", "-V1", *line.split()], cwd=tmp_path, **options
+    )

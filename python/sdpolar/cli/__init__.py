@@ -17,6 +17,8 @@ from .paths import check_files, is_standard_output
 
 COMMANDS = {
     "demo": "send a file through a noisy link in a GNU Radio flowgraph",
+    "send": "turn a file into the burst modem's signal, for a radio or a speaker",
+    "receive": "turn a recording of that signal back into the file",
     "encode": "turn a file's bytes into coded bits",
     "decode": "turn soft values back into bytes",
     "simulate": "measure error rates over a channel",

@@ -54,14 +54,14 @@ def open_output(path: str) -> Iterator[IO[bytes]]:
 
 
 @contextlib.contextmanager
-def progress_bar(title: str, total: int | None, args: argparse.Namespace) -> Iterator[Callable[[int], None]]:
-    """Gives a function that advances the bar. There is a bar only on a terminal that shows no data."""
+def progress_bar(title: str, total: int | None, args: argparse.Namespace) -> Iterator[Callable[..., None]]:
+    """Gives a function that advances the bar, and may retitle it. Only a terminal with no data has one."""
     if args.quiet or not sys.stderr.isatty() or (args.output == "-" and sys.stdout.isatty()):
-        yield lambda amount: None
+        yield lambda amount, title=None: None
         return
     from rich.console import Console
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
         task = progress.add_task(title, total=total)
-        yield lambda amount: progress.advance(task, amount)
+        yield lambda amount, title=None: progress.update(task, advance=amount, description=title)

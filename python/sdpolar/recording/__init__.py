@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What `sdpolar encode` and `sdpolar decode` share: file formats, the end mark, and the diagnosis."""
+"""The files of `sdpolar encode`, `decode`, `send` and `receive`: their formats, and what was lost."""

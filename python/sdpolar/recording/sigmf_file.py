@@ -37,6 +37,8 @@ class SigmfRecording:
         self._path = path
         dataset = _open(path, check_hash)
         self._data, fields = dataset.data, dataset.fields
+        #: The metadata's global object.
+        self.fields = fields
         with _as_value_error(path):
             if (channels := fields.get("core:num_channels", 1)) != 1:
                 raise ValueError(f"it has {channels} channels, and only one channel can be read")
