@@ -9,8 +9,8 @@ _LOG_INTERVAL = 5.0
 _logged: dict[str, float] = {}
 
 
-def check_code(name: str, unchanged: str, variables: dict[str, Any]) -> None:
-    """Logs that the block `name` keeps its code, unless the expression `unchanged` is true.
+def check_code(name: str, unchanged: str, variables: dict[str, Any], kind: str = "code") -> None:
+    """Logs that the block `name` keeps its code or modem, unless the expression `unchanged` is true.
 
     It never raises, since an exception from a Qt widget's callback would end the program. The
     expression is text because GRC would rewrite `PacketCode(rate=rate)` in a callback to
@@ -29,6 +29,6 @@ def check_code(name: str, unchanged: str, variables: dict[str, Any]) -> None:
     if name not in _logged or now - _logged[name] >= _LOG_INTERVAL:
         _logged[name] = now
         gr.logger(name).warn(
-            "a variable of this code has changed, but a code cannot change while the flowgraph runs. "
-            "The old code stays in use; set the value in GRC and start the flowgraph again." + fault
+            f"a variable of this {kind} has changed, but a {kind} cannot change while the flowgraph runs. "
+            f"The old {kind} stays in use; set the value in GRC and start the flowgraph again.{fault}"
         )

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import importlib.util
 import inspect
+import itertools
 import os
 import re
 import runpy
@@ -14,6 +15,7 @@ import yaml
 from gnuradio import gr, sdpolar
 from gnuradio.grc.core.Config import Config
 from gnuradio.grc.core.platform import Platform
+from gnuradio.sdpolar.modem import MODULATIONS, RATES
 
 ROOT = Path(__file__).parents[2]
 DECODER = "code=code list_size=4 symbol_size=8 q=0 either_sign=False adaptive=False precision=auto threads=1"
@@ -42,6 +44,17 @@ PINNED = {
         "byte status",
         "float report",
     ),
+    "sdpolar_burst_modem": (
+        "modulation='qpsk' rate=1/2 samples_per_symbol=4 max_offset=0.05 preamble_scale=1 list_size=1024",
+        "",
+        "",
+    ),
+    "sdpolar_modem_tx": ("modem=modem gap=0 len_tag_key=packet_len", "in", "complex"),
+    "sdpolar_modem_rx": (
+        "modem=modem sample_rate=0 show_symbols=False",
+        "complex",
+        "complex out fail status",
+    ),
 }
 
 
@@ -63,11 +76,12 @@ def every_block(**changes):
         "sink": ("blocks_null_sink", {"type": "byte"}),
         "strobe": ("blocks_message_strobe", {}),
         "paths": ("variable", {"value": "4"}),
+        "modem": ("variable", {"value": "burst_modem"}),
     }
     wires = (
         "source 0 encoder_bb 0, encoder_bb 0 soft 0, soft 0 decoder_fb 0, decoder_fb 0 sink 0, "
         "strobe strobe pdu_encoder in, pdu_encoder out pdu_decoder in, "
-        "pdu_decoder status latency_sidecar status"
+        "pdu_decoder status latency_sidecar status, strobe strobe modem_tx in, modem_tx 0 modem_rx 0"
     )
     return {
         "options": {"parameters": {"id": "every", "generate_options": "no_gui"}, "states": {}},
@@ -159,6 +173,16 @@ def test_the_defaults_are_valid(editor):
         ("pdu_decoder", {"code": "sdpolar.PolarCode(64, 16, None)", "adaptive": "True"}, "adaptive"),
         ("latency_sidecar", {"clock_mhz": "500e6"}, "clock_mhz"),
         ("latency_sidecar", {"deadline_us": "5"}, "bit_rate"),
+        ("burst_modem", {"modulation": "'8psk'"}, "8psk"),
+        ("burst_modem", {"rate": "0.6"}, "2/3"),
+        ("burst_modem", {"samples_per_symbol": "2.5"}, "samples_per_symbol"),
+        ("burst_modem", {"max_offset": "5000"}, "max_offset"),
+        ("burst_modem", {"preamble_scale": "0"}, "preamble_scale"),
+        ("burst_modem", {"list_size": "1000"}, "list_size"),
+        ("modem_tx", {"modem": "packet_code"}, "modulate"),
+        ("modem_tx", {"gap": "0.5"}, "gap"),
+        ("modem_rx", {"modem": "code"}, "receiver"),
+        ("modem_rx", {"sample_rate": "-1"}, "sample_rate"),
     ],
 )
 def test_the_editor_catches_a_bad_parameter(editor, block, parameters, words):
@@ -189,6 +213,10 @@ def test_parameters_reach_the_blocks_and_a_variable_sets_the_list_size(tmp_path)
         decoder_fb=decoder | {"len_tag_key": "", "on_failure": "tag", "find_boundary": "True"},
         pdu_decoder=decoder | {"code": "packet_code", "packed": "False"},
         latency_sidecar={"bit_rate": "1e6", "csv_path": str(tmp_path / "a.csv")},
+        burst_modem={"modulation": "'bpsk'", "rate": "1/3", "samples_per_symbol": "2", "max_offset": "0.1"}
+        | {"preamble_scale": "4", "list_size": "8"},
+        modem_tx={"gap": "1e3", "len_tag_key": "burst"},
+        modem_rx={"sample_rate": "2e6"},
     )
     (tmp_path / "every.grc").write_text(yaml.safe_dump(graph))
     spec = importlib.util.spec_from_file_location("every", compiled(tmp_path / "every.grc", tmp_path))
@@ -201,6 +229,10 @@ def test_parameters_reach_the_blocks_and_a_variable_sets_the_list_size(tmp_path)
         "tag",
         False,
     )
+    modem = sdpolar.BurstModem("bpsk", "1/3", 2, 0.1, preamble_scale=4, list_size=8)
+    assert top.modem_tx.modem == top.modem_rx.modem == modem
+    source = (tmp_path / "every.py").read_text()
+    assert "gap=1e3, len_tag_key='burst'" in source and "sample_rate=(2e6) or None" in source
     top.start()
     top.set_paths(16)
     top.set_paths(17)
@@ -267,6 +299,16 @@ def test_tuned_codes_version_2_and_long_lists(tmp_path):
     assert top.decoder_fb.list_size() == top.pdu_decoder.list_size() == 4096
 
 
+def test_every_choice_of_the_modems_menus_is_valid(editor):
+    menus = yaml.safe_load((ROOT / "grc" / "sdpolar_burst_modem.block.yml").read_text())["parameters"][:2]
+    assert [[eval(option) for option in menu["options"]] for menu in menus] == [
+        list(MODULATIONS),
+        [float(rate) for rate in RATES],
+    ]
+    for modulation, rate in zip(itertools.cycle(menus[0]["options"]), menus[1]["options"]):
+        assert complaints(editor, burst_modem={"modulation": modulation, "rate": rate}) == {}
+
+
 def test_a_typed_crc_keeps_its_start_value_and_final_xor(tmp_path):
     top = flowgraph(tmp_path, {}, code={"crc": "sdpolar.Crc(8, 7, 3, 0x55)"})
     assert top.code.crc == sdpolar.Crc(8, 7, 3, 0x55)
@@ -290,6 +332,9 @@ def test_a_variable_that_changes_a_code_is_logged(tmp_path):
         decoder_fb=inline,
         pdu_encoder={"code": "plain"},
         pdu_decoder={"code": "plain"},
+        burst_modem={"rate": "rate"},
+        modem_tx={"modem": "sdpolar.BurstModem(rate=rate)"},
+        modem_rx={"modem": "sdpolar.BurstModem(rate=rate)"},
     )
 
     def logged(**values):
@@ -310,6 +355,9 @@ def test_a_variable_that_changes_a_code_is_logged(tmp_path):
         "decoder_fb",
         "pdu_encoder",
         "pdu_decoder",
+        "burst_modem",
+        "modem_tx",
+        "modem_rx",
     ]
     assert sorted(re.findall(r"(\w+) :warning: .*cannot change while", log)) == sorted(names)
     assert "k=5000 plus 32 CRC bits does not fit" in log
