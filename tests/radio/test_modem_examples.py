@@ -113,7 +113,7 @@ def test_the_radio_front_ends_compile(programs, name, calls):
 DRIVER = """
 import json, re, time
 from PyQt5 import Qt
-from modem_loopback import modem_loopback
+from modem_loopback import modem_loopback, snippets_main_after_start
 
 application, window, seen, backlog = Qt.QApplication([]), modem_loopback(), [], 0
 
@@ -135,11 +135,12 @@ window.set_ebn0(5)
 window.start()
 if hasattr(window, "flowgraph_started"):  # which the probe of a later GRC waits for
     window.flowgraph_started.set()
+snippets_main_after_start(window)
 window.show()
 for ebn0, offset in ((5, 3), (15, 10), (15, -4)):
     window._ebn0_win.findChild(Qt.QDoubleSpinBox).setValue(ebn0)
     window._offset_win.findChild(Qt.QDoubleSpinBox).setValue(offset)
-    before, after = let_pass(40), let_pass(40)
+    before, after = let_pass(80), let_pass(40)  # a loss is known some 30 packets late
     while abs(offset) < 5 and not abs(after["snr"] - ebn0) < 2 and after["sent"] < 1000:
         after = let_pass(1)  # this label is the slowest
     seen.append([before, after])
