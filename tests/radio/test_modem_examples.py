@@ -154,6 +154,7 @@ def test_the_live_window_follows_its_sliders(programs, tmp_path):
     screen = ["xvfb-run", "-a"] if shutil.which("xvfb-run") else ["env", "QT_QPA_PLATFORM=offscreen"]
     out = run(*screen, sys.executable, "-c", DRIVER, cwd=programs, env=os.environ | {"HOME": str(tmp_path)})
     (weak, mistuned, strong), backlog, symbols = json.loads(re.search(r"seen (.*)", out)[1])
+    assert "Traceback" not in out
 
     def more(key, readings):
         return readings[1][key] - readings[0][key]
