@@ -38,12 +38,16 @@ add_library(sdpolar_modem STATIC
     modem/detector.cc
     modem/fit.cc
     modem/header_reader.cc
+    modem/kernels.cc
     modem/matched_filter.cc
     modem/tracker.cc
     modem/waveform.cc
 )
 set_target_properties(sdpolar_modem PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-target_link_libraries(sdpolar_modem PUBLIC sdpolar_packet)
+set_source_files_properties(modem/kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# The receiver lets no NaN in, so complex products need no check for one.
+target_compile_options(sdpolar_modem PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+target_link_libraries(sdpolar_modem PUBLIC sdpolar_packet PRIVATE sdpolar_vector)
 
 add_library(sdpolar_sim STATIC sim/channel.cc sim/link.cc)
 target_include_directories(sdpolar_sim PUBLIC .)

@@ -28,8 +28,10 @@ auto by_word(Finder find) {
 
 burst_receiver::burst_receiver(std::shared_ptr<const waveform> form, decoder header_decoder,
                                double max_offset, length_finder coded_bits, code_finder code)
-    : d_form(form), d_detector(*form, max_offset), d_headers(form, std::move(header_decoder)),
-      d_demodulator(form), d_lengths(by_word(coded_bits)), d_codes(by_word(code)) {}
+    : d_form(form), d_detector(kernels_for(header_decoder.instruction_set()), *form, max_offset),
+      d_headers(form, header_decoder),
+      d_demodulator(kernels_for(header_decoder.instruction_set()), form),
+      d_lengths(by_word(coded_bits)), d_codes(by_word(code)) {}
 
 size_t burst_receiver::push(std::span<const sample> samples, std::vector<received_burst>& out) {
     const size_t before = out.size();

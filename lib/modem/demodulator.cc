@@ -44,8 +44,8 @@ std::pair<double, double> gain_and_snr(std::span<const sample> heard,
     return {gain, gain * gain * sent.size() / std::max(energy - gain * product, 1e-6 * energy)};
 }
 
-demodulator::demodulator(std::shared_ptr<const waveform> form)
-    : d_form(form), d_filter(form->samples_per_symbol, 0) {}
+demodulator::demodulator(kernel_set kernels, std::shared_ptr<const waveform> form)
+    : d_form(form), d_filter(kernels, form->samples_per_symbol, 0, 128) {}
 
 int64_t demodulator::needs(const burst& it) const {
     const double last = it.layout.symbols - 1, period = d_form->samples_per_symbol;
@@ -117,8 +117,13 @@ std::vector<sample> demodulator::read_symbols(stream_view stream, const burst& i
     const size_t count = it.layout.symbols, head = it.layout.head;
     std::vector<sample> symbols(count);
     size_t heard = 0;
+    double time = 0, period = 0;
     d_filter.read(stream, symbols, [&](size_t k) {
-        const double time = time_of(it, clock, k);
+        time += period;
+        if (k % clock_step == 0) {
+            time = time_of(it, clock, k);
+            period = (time_of(it, clock, k + clock_step) - time) / clock_step;
+        }
         heard += time < stream.limit;
         return time;
     });
@@ -205,9 +210,12 @@ demodulated demodulator::demodulate(stream_view stream, const burst& it) {
         }
     }
     const auto angle_of = [&](size_t k) { return carrier.angle_at(double(k) - layout.head); };
-    for (size_t k = 0; k < layout.symbols; k++) {
-        const double turns = angle_of(k) / two_pi;
-        symbols[k] *= std::polar(1.0f, float(two_pi * (int64_t(turns) - turns)));
+    for (size_t first = 0; first < layout.symbols; first += carrier_block) {
+        const size_t end = std::min(first + carrier_block, layout.symbols);
+        phasor turn = std::polar(1.0, -angle_of(first));
+        const phasor step = std::polar(1.0, (angle_of(first) - angle_of(end)) / (end - first));
+        for (size_t k = first; k < end; k++, turn *= step)
+            symbols[k] *= sample(turn);
     }
 
     std::vector<sample> sent = d_form->head(layout.fields);

@@ -31,7 +31,7 @@ std::pair<double, double> gain_and_snr(std::span<const sample> heard, std::span<
 
 class demodulator {
 public:
-    explicit demodulator(std::shared_ptr<const waveform> form);
+    demodulator(kernel_set kernels, std::shared_ptr<const waveform> form);
 
     /// The samples that a burst needs. It can grow when `find_clock` has run.
     int64_t needs(const burst& it) const;

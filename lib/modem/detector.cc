@@ -12,20 +12,20 @@ constexpr int64_t peak_width = 3;
 
 } // namespace
 
-detector::detector(const waveform& form, double max_offset)
-    : d_half_symbol(form.samples_per_symbol / 2.0), d_length(form.preamble_symbols()),
-      d_group(form.scale == 1  ? 2
-              : form.scale < 4 ? 4
-                               : 8),
-      d_threshold(share_by_chance(d_length, sighting_rarity)), d_bin(0.4 / d_length),
-      d_pairs(d_length / d_group / 2), d_real(places + 2 * d_length - 2), d_imag(d_real.size()) {
+detector::detector(kernel_set kernels, const waveform& form, double max_offset)
+    : d_kernels(kernels), d_half_symbol(form.samples_per_symbol / 2.0),
+      d_length(form.preamble_symbols()), d_group(form.scale == 1  ? 2
+                                                 : form.scale < 4 ? 4
+                                                                  : 8),
+      d_pairs(d_length / d_group / 2), d_threshold(share_by_chance(d_length, sighting_rarity)),
+      d_bin(0.4 / d_length), d_real(places + 2 * d_length - 2), d_imag(d_real.size()) {
     // At a band's edge, a group loses 0.14 dB. Between two bins, the preamble loses 0.6 dB.
     const int count = std::max(1.0, std::ceil(max_offset * d_group / 0.1 - 1e-9));
     const double reach = max_offset / count;
     for (int i = 0; i < count; i++) {
         const double centre = (2 * i + 1 - count) * reach;
         band it{centre,
-                {form.samples_per_symbol, centre, 2 * form.samples_per_symbol},
+                {kernels, form.samples_per_symbol, centre, 2 * form.samples_per_symbol},
                 {},
                 std::vector<sample>(d_length / d_group),
                 std::vector<sample>(d_real.size())};
@@ -37,9 +37,9 @@ detector::detector(const waveform& form, double max_offset)
         d_bands.push_back(std::move(it));
     }
     for (int bin = 0; (bin - 0.5) * d_bin < reach; bin++)
-        for (size_t pair = 0; pair < d_pairs.size(); pair++)
+        for (size_t pair = 0; pair < d_pairs; pair++)
             d_turns.emplace_back(
-                std::polar(1.0, two_pi * bin * d_bin * d_group * (d_pairs.size() - pair - 0.5)));
+                std::polar(1.0, two_pi * bin * d_bin * d_group * (d_pairs - pair - 0.5)));
 }
 
 int64_t detector::needs() const {
@@ -103,48 +103,13 @@ void detector::normalise(std::span<const sample> window) {
 }
 
 void detector::correlate(const band& it) {
-    const size_t pairs = d_pairs.size();
-    for (size_t place = 0; place < places; place += lane_count) {
-        const lanes mean_real = load(d_mean_real + place), mean_imag = load(d_mean_imag + place);
-        const auto group_sum = [&](size_t group) {
-            const sample all = it.group_sums[group];
-            lanes real = mean_imag * all.imag() - mean_real * all.real();
-            lanes imag = -mean_real * all.imag() - mean_imag * all.real();
-            for (size_t k = group * d_group; k < (group + 1) * d_group; k++) {
-                const lanes x = load(&d_real[place + 2 * k]), y = load(&d_imag[place + 2 * k]);
-                real += x * it.taps[k].real() - y * it.taps[k].imag();
-                imag += x * it.taps[k].imag() + y * it.taps[k].real();
-            }
-            return std::pair(real, imag);
-        };
-        // Groups mirrored about the middle share their products, and so do opposite bins.
-        for (size_t pair = 0; pair < pairs; pair++) {
-            const auto [a, b] = group_sum(pair);
-            const auto [c, d] = group_sum(2 * pairs - 1 - pair);
-            d_pairs[pair] = {a + c, b + d, a - c, b - d};
-        }
-        lanes most = {}, its_bin = {};
-        for (size_t bin = 0; bin * pairs < d_turns.size(); bin++) {
-            lanes a = {}, b = {}, c = {}, d = {};
-            for (size_t pair = 0; pair < pairs; pair++) {
-                const sample turn = d_turns[bin * pairs + pair];
-                a += d_pairs[pair].sum_real * turn.real();
-                b += d_pairs[pair].sum_imag * turn.real();
-                c += d_pairs[pair].difference_real * turn.imag();
-                d += d_pairs[pair].difference_imag * turn.imag();
-            }
-            for (const float sign : {1.0f, -1.0f}) {
-                const lanes real = a - sign * d, imag = b + sign * c;
-                const lanes power = real * real + imag * imag;
-                its_bin = power > most ? lanes{} + sign * bin : its_bin;
-                most = power > most ? power : most;
-            }
-        }
-        most *= load(d_weight + place);
-        for (size_t i = 0; i < lane_count; i++)
-            if (most[i] > d_threshold && most[i] > d_best[place + i].share)
-                d_best[place + i] = {0, most[i], it.centre + its_bin[i] * d_bin};
-    }
+    float power[places], bin[places];
+    d_kernels.correlate({d_real.data(), d_imag.data(), d_mean_real, d_mean_imag, d_group, d_pairs,
+                         it.taps.data(), it.group_sums.data(), d_turns, power, bin});
+    for (size_t i = 0; i < places; i++)
+        if (const float share = power[i] * d_weight[i];
+            share > d_threshold && share > d_best[i].share)
+            d_best[i] = {0, share, it.centre + bin[i] * d_bin};
 }
 
 } // namespace gr::sdpolar::modem

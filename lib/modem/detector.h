@@ -2,7 +2,6 @@
 // Finds preambles: a correlation at every half symbol, with a search in frequency.
 #pragma once
 
-#include "lanes.h"
 #include "matched_filter.h"
 
 namespace gr::sdpolar::modem {
@@ -21,7 +20,7 @@ struct sighting {
 /// is taken out. So the threshold follows the noise, and neither level nor DC matters.
 class detector {
 public:
-    detector(const waveform& form, double max_offset);
+    detector(kernel_set kernels, const waveform& form, double max_offset);
 
     /// The samples that the next `step` needs.
     int64_t needs() const;
@@ -32,7 +31,7 @@ public:
     void step(const history& samples, std::deque<sighting>& found);
 
 private:
-    static constexpr size_t places = 64; ///< in a step, half a symbol apart
+    static constexpr size_t places = correlation_job::places; ///< in a step
 
     /// A range of frequencies so narrow that a group of symbols can be summed as if it were one.
     struct band {
@@ -52,8 +51,9 @@ private:
     void normalise(std::span<const sample> window);
     void correlate(const band& it);
 
+    const kernel_set d_kernels;
     const double d_half_symbol;
-    const size_t d_length, d_group;
+    const size_t d_length, d_group, d_pairs;
     const float d_threshold;
     const double d_bin; ///< in symbol rates
     std::vector<band> d_bands;
@@ -61,10 +61,6 @@ private:
     int64_t d_next = 0;
     std::optional<peak> d_peak;
 
-    struct mirrored {
-        lanes sum_real, sum_imag, difference_real, difference_imag;
-    };
-    std::vector<mirrored> d_pairs;
     std::vector<float> d_real, d_imag;
     float d_mean_real[places], d_mean_imag[places], d_weight[places];
     peak d_best[places];

@@ -19,7 +19,8 @@ constexpr double header_rarity = 43;
 } // namespace
 
 header_reader::header_reader(std::shared_ptr<const waveform> form, decoder header_decoder)
-    : d_form(form), d_decoder(std::move(header_decoder)), d_filter(form->samples_per_symbol, 0, 32),
+    : d_form(form), d_decoder(std::move(header_decoder)),
+      d_filter(kernels_for(d_decoder.instruction_set()), form->samples_per_symbol, 0, 32),
       d_rates(hypotheses), d_soft(hypotheses * 2 * form->header_symbols()),
       d_bits(hypotheses * header::bits), d_status(hypotheses) {
     if (d_decoder.payload_length() != header::bits ||

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "matched_filter.h"
 
-#include "lanes.h"
+#include <bit>
+#include <utility>
 
 namespace gr::sdpolar::modem {
 
-matched_filter::matched_filter(unsigned samples_per_symbol, double frequency, unsigned steps)
-    : d_samples_per_symbol(samples_per_symbol),
-      d_phases((steps + samples_per_symbol - 1) / samples_per_symbol),
+matched_filter::matched_filter(kernel_set kernels, unsigned samples_per_symbol, double frequency,
+                               unsigned steps)
+    : d_kernels(kernels), d_samples_per_symbol(samples_per_symbol),
+      d_phases(std::bit_ceil((steps + samples_per_symbol - 1) / samples_per_symbol)),
       d_taps(2 * pulse_reach * samples_per_symbol), d_real(2 * d_phases * d_taps),
       d_imag(d_real.size()) {
     for (unsigned phase = 0; phase < d_phases; phase++)
@@ -20,11 +22,15 @@ matched_filter::matched_filter(unsigned samples_per_symbol, double frequency, un
 
 void matched_filter::tune(double frequency) {
     const double per_sample = -two_pi * frequency / d_samples_per_symbol;
-    std::vector<sample> turns;
-    for (unsigned tap = 0; tap < d_taps; tap++)
-        turns.emplace_back(std::polar(1.0, per_sample * (tap + 1 - d_taps / 2.0)));
-    for (size_t phase = 0, i = 0; phase < d_phases; phase++) {
-        const sample back(std::polar(1.0, -per_sample * phase / d_phases));
+    std::vector<sample> turns(d_taps);
+    phasor next = std::polar(1.0, per_sample * (1 - d_taps / 2.0));
+    const phasor step = std::polar(1.0, per_sample),
+                 phase_step = std::polar(1.0, -per_sample / d_phases);
+    for (sample& turn : turns)
+        turn = sample(std::exchange(next, next * step));
+    next = 1;
+    for (size_t phase = 0, i = 0; phase < d_phases; phase++, next *= phase_step) {
+        const sample back(next);
         for (const sample turn : turns) {
             const sample tap = d_pulse[i] * turn * back;
             d_real[2 * i] = d_real[2 * i + 1] = tap.real();
@@ -40,21 +46,16 @@ void matched_filter::read_at(stream_view stream, std::span<const double> times, 
     d_input.resize(size_t(latest - origin) + d_taps + 1);
     stream.samples.read(origin + 1 - d_taps / 2, d_input, stream.limit);
 
-    for (const double time : times) {
-        const unsigned step = (time - origin) * d_phases + 0.5;
-        const float* input = reinterpret_cast<const float*>(&d_input[step / d_phases]);
-        const float* real = &d_real[step % d_phases * 2 * d_taps];
-        const float* imag = &d_imag[step % d_phases * 2 * d_taps];
-        lanes by_real[2] = {}, by_imag[2] = {};
-        for (size_t i = 0; i < 2 * d_taps; i += 2 * lane_count)
-            for (size_t half = 0; half < 2; half++) {
-                const size_t at = i + half * lane_count;
-                by_real[half] += load(input + at) * load(real + at);
-                by_imag[half] += load(input + at) * load(imag + at);
-            }
-        const lanes a = by_real[0] + by_real[1], b = by_imag[0] + by_imag[1];
-        *out++ = {a[0] + a[2] - b[1] - b[3], a[1] + a[3] + b[0] + b[2]};
-    }
+    uint32_t steps[stretch];
+    for (size_t i = 0; i < times.size(); i++)
+        steps[i] = int32_t((times[i] - origin) * d_phases + 0.5);
+    d_kernels.filter({d_input.data(),
+                      {steps, times.size()},
+                      unsigned(std::countr_zero(d_phases)),
+                      d_taps,
+                      d_real.data(),
+                      d_imag.data(),
+                      out});
 }
 
 } // namespace gr::sdpolar::modem

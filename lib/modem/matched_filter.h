@@ -2,6 +2,7 @@
 #pragma once
 
 #include "history.h"
+#include "kernels.h"
 
 namespace gr::sdpolar::modem {
 
@@ -10,12 +11,14 @@ namespace gr::sdpolar::modem {
 /// It is a band-pass: it leaves the carrier in its output, and so a DC offset stays a constant.
 class matched_filter {
 public:
-    /// `frequency` is in symbol rates. With `steps`, times are rounded to that part of a symbol.
-    matched_filter(unsigned samples_per_symbol, double frequency, unsigned steps = 128);
+    /// `frequency` is in symbol rates. Times are rounded to at least `steps` a symbol.
+    matched_filter(kernel_set kernels, unsigned samples_per_symbol, double frequency,
+                   unsigned steps);
 
     void tune(double frequency);
 
-    /// Fills `out` with the output at `time_of(0)`, `time_of(1)` and so on, in samples.
+    /// Fills `out` with the output at `time_of(0)`, `time_of(1)` and so on: samples, asked for in
+    /// turn.
     template <class Time>
     void read(stream_view stream, std::span<sample> out, Time time_of) {
         double times[stretch];
@@ -32,6 +35,7 @@ private:
 
     void read_at(stream_view stream, std::span<const double> times, sample* out);
 
+    const kernel_set d_kernels;
     const unsigned d_samples_per_symbol, d_phases, d_taps;
     std::vector<float> d_pulse;        ///< for each phase, its taps
     std::vector<float> d_real, d_imag; ///< the same tuned, with each tap twice

@@ -68,7 +68,7 @@ burst_layout::burst_layout(const header& fields, size_t head, size_t coded_bits)
 
 waveform::waveform(unsigned samples_per_symbol, unsigned scale, encoder header_code)
     : samples_per_symbol(samples_per_symbol), scale(scale), d_header_code(std::move(header_code)) {
-    if (samples_per_symbol < 2 || d_header_code.payload_length() != header::bits ||
+    if (samples_per_symbol < 2 || scale > 16 || d_header_code.payload_length() != header::bits ||
         d_header_code.sent_length() != 2 * header_symbols())
         throw std::invalid_argument("no burst has this header code or these samples per symbol");
     for (size_t i = 0; i < 2 * pulse_reach * samples_per_symbol; i++)
