@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "waveform.h"
+#include "tracker.h"
 
 #include <array>
 
@@ -15,20 +15,25 @@ public:
     blind_phase(unsigned bits_per_symbol, double snr);
 
     /// `heard` has the scale of the constellation.
-    sample clue_of(sample heard) const {
+    clue clue_of(sample heard) const {
         const float size = std::sqrt(std::norm(heard)) + 1e-9f;
         sample direction = heard / size;
         for (unsigned done = 1; done < harmonic; done *= 2)
             direction *= direction;
-        return direction * d_weights[size_t(std::min(size / d_ring, d_weights.size() - 1.0f))];
+        const ring& it = d_rings[size_t(std::min(size / d_width, d_rings.size() - 1.0f))];
+        return {direction * it.weight, it.information, true};
     }
 
     const unsigned harmonic;
-    double information = 0; ///< Fisher's, of one clue
 
 private:
-    const float d_ring; ///< the width of the sizes that share a weight
-    std::array<float, 32> d_weights;
+    /// The symbols of about one size.
+    struct ring {
+        float weight, information;
+    };
+
+    const float d_width;
+    std::array<ring, 32> d_rings;
 };
 
 } // namespace gr::sdpolar::modem

@@ -25,6 +25,11 @@ double trust_in(double power, const fit& carrier) {
     return std::min(1.0, 2.5 * (std::norm(carrier.gain) + carrier.noise) / (power + 1e-200));
 }
 
+/// The further a value lies beyond its limit, as a click's does, the less it counts.
+phasor tamed(phasor value, double limit) {
+    return std::norm(value) > limit * limit ? value * (limit * limit / std::norm(value)) : value;
+}
+
 /// A clock track's time for a place in the burst, in symbols.
 double in_clock_steps(const burst& it, double place) {
     return (place - it.layout.head) / clock_step - 0.5;
@@ -84,7 +89,10 @@ void demodulator::find_clock(stream_view stream, burst& it) {
         const phasor ripple(power[1] - (power[0] + power[2]) / 2,
                             (power[2] - power[0]) * std::sqrt(0.75));
         const double trust = trust_in((power[0] + power[1] + power[2]) / clock_step, carrier);
-        clues.push_back({sample(ripple * weight * trust * trust), false});
+        const float information = some.size() / 3 * roll_off / 4 * snr * snr / (1 + snr) * trust;
+        const double limit = information + 2.5 * std::sqrt(2 * information);
+        clues.push_back(
+            {sample(tamed(ripple * weight * trust * trust, limit)), information, false});
     }
 
     constexpr double per_share = two_pi * clock_step; // from a clock error to a rate
@@ -92,8 +100,6 @@ void demodulator::find_clock(stream_view stream, burst& it) {
     const double head_variance = 1 / (7 * carrier.snr() * it.layout.head) + square(0.02);
     const motion_model model{
         .harmonic = 1,
-        .known_information = clock_step * roll_off / 4 * snr * snr / (1 + snr),
-        .blind_information = 0,
         .block = 1,
         .wander = 1e-7 * clock_step,
         .start = in_clock_steps(it, (it.layout.head - 1) / 2.0),
@@ -129,6 +135,7 @@ std::vector<sample> demodulator::read_symbols(stream_view stream, const burst& i
     });
     std::fill(symbols.begin() + heard, symbols.end(), 0);
 
+    const double limit = 1.6 + 3 / std::sqrt(carrier.snr());
     phasor sum = 0;
     for (size_t first = 0; first < heard; first += quiet_block) {
         const auto some = std::span(symbols).subspan(first, std::min(quiet_block, heard - first));
@@ -137,7 +144,7 @@ std::vector<sample> demodulator::read_symbols(stream_view stream, const burst& i
             energy += std::norm(phasor(one) - carrier.offset);
         const double scale = trust_in(energy / quiet_block, carrier) / std::abs(carrier.gain);
         for (sample& one : some) {
-            one = sample((phasor(one) - carrier.offset) * scale);
+            one = sample(tamed((phasor(one) - carrier.offset) * scale, limit));
             sum += first < head ? 0 : phasor(one);
         }
     }
@@ -165,9 +172,10 @@ track demodulator::find_carrier(const burst& it, std::span<const sample> symbols
     std::vector<clue> clues;
     clues.reserve(symbols.size());
     it.layout.for_each_in_body([&](size_t k, bool pilot) {
-        clues.push_back({pilot ? float(2 * snr) * symbols[k] * std::conj(known_symbol(k))
-                               : blind.clue_of(symbols[k]),
-                         !pilot});
+        const float weight = 2 * snr;
+        clues.push_back(pilot
+                            ? clue{weight * symbols[k] * std::conj(known_symbol(k)), weight, false}
+                            : blind.clue_of(symbols[k]));
     });
 
     // SNR that the code does not need is spent on following a worse oscillator.
@@ -176,8 +184,6 @@ track demodulator::find_carrier(const burst& it, std::span<const sample> symbols
     const double deviation = std::sqrt(6 / (snr * head * head * head) + 1.2 * wander / head);
     const motion_model model{
         .harmonic = blind.harmonic,
-        .known_information = 2 * snr,
-        .blind_information = blind.information,
         .block = carrier_block,
         .wander = wander,
         .start = -(head + 1) / 2,

@@ -12,7 +12,7 @@ namespace {
 constexpr double pruning_margin = 14, alternative_margin = 7;
 /// What a filter that starts with a drift loses against one without.
 constexpr double drift_penalty = 3;
-constexpr int most_drifts = 20; ///< of each sign
+constexpr int most_drifts = 30; ///< of each sign
 
 using vector3 = std::array<double, 3>;
 
@@ -70,8 +70,7 @@ private:
 filter_bank::filter_bank(const motion_model& model, std::span<const clue> clues)
     : d_model(model), d_clues(clues), d_stages((clues.size() + model.block - 1) / model.block) {
     for (size_t i = 0; i < clues.size(); i++)
-        d_stages[i / model.block].information +=
-            clues[i].blind ? model.blind_information : model.known_information;
+        d_stages[i / model.block].information += clues[i].information;
     choose_cells();
     plan_stages();
 }
@@ -79,12 +78,13 @@ filter_bank::filter_bank(const motion_model& model, std::span<const clue> clues)
 /// A filter's guess must stay where the clues' slope is nearly straight, until they have told it
 /// the rate and the drift. That sets the range of each that it can cover.
 void filter_bank::choose_cells() {
-    const double count = d_clues.size(),
-                 blind_share = std::ranges::count_if(d_clues, &clue::blind) / count;
-    const double known = (1 - blind_share) * d_model.known_information;
-    const double blind = blind_share * d_model.blind_information, information = known + blind;
-    const double straight =
-        0.5 * std::sqrt(information / (known + blind * d_model.harmonic * d_model.harmonic));
+    const double count = d_clues.size();
+    double information = 1e-9, bend = 1e-9; // means over the clues
+    for (const clue& it : d_clues) {
+        information += it.information / count;
+        bend += it.information / count * (it.blind ? d_model.harmonic * d_model.harmonic : 1);
+    }
+    const double straight = 0.5 * std::sqrt(information / bend);
     const double learning = 3 / (information * straight * straight) + d_model.block;
     const double for_rate = std::min(learning, count) - d_model.start;
     const double for_drift = std::min(2 * learning, count) - d_model.start;

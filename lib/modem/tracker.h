@@ -15,15 +15,15 @@ namespace gr::sdpolar::modem {
 /// What one step says of the angle: a log-likelihood of Re(value * exp(-j * harmonic * angle)).
 struct clue {
     sample value;
-    bool blind; ///< whether its harmonic is the model's; otherwise it is 1
+    float information; ///< Fisher's
+    bool blind;        ///< whether its harmonic is the model's; otherwise it is 1
 };
 
 /// Angles are in radians, and times in steps from the first clue.
 struct motion_model {
     unsigned harmonic;
-    double known_information, blind_information; ///< Fisher's, of one clue
-    size_t block;                                ///< the clues that are weighed together
-    double wander;                               ///< the variance that the angle gains in a step
+    size_t block;  ///< the clues that are weighed together
+    double wander; ///< the variance that the angle gains in a step
 
     double start, start_angle, start_variance; ///< what is known at a time before the clues
     double rate, rate_range;                   ///< the rates to search

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channel between two cheap radios, on which the burst modem is measured."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,3 +59,37 @@ def resampled(samples: Samples, times: NDArray[np.float64], per_symbol: int) -> 
 def noise(count: int, rng: np.random.Generator) -> Samples:
     """White, of unit power."""
     return rng.standard_normal(2 * count, np.float32).view(np.complex64) * np.float32(0.5**0.5)
+
+
+def strangers(count: int, rng: np.random.Generator) -> Iterator[Samples]:
+    """What else a receiver hears: `count` samples of each kind, at random levels and frequencies."""
+    time = np.arange(count)
+
+    def held(values: np.ndarray) -> np.ndarray:
+        return values[time // rng.choice((2, 4, 4, 4, 5, 16, 100))]
+
+    def turning(turns: np.ndarray) -> np.ndarray:
+        return np.exp(2j * np.pi * turns)
+
+    def signs() -> np.ndarray:
+        return rng.choice((-1.0, 1.0), count)
+
+    kinds = (
+        noise(count, rng),
+        np.ones(count),  # a tone
+        sum(turning(time * rng.uniform(-0.2, 0.2)) for _ in range(4)),
+        turning(time**2 * 10 ** rng.uniform(-7, -3)),  # a chirp
+        held(signs()),  # BPSK
+        held(signs() + 1j * signs()),  # QPSK
+        turning(np.cumsum(held(signs())) / 16),  # FSK
+        held(signs() > 0),  # on-off keying
+        held(noise(count, rng)),
+        (rng.random(count) < 0.01) * 30.0,  # clicks
+    )
+    for kind in kinds:
+        signal = kind * turning(time * rng.uniform(-0.02, 0.02)) + 10 ** rng.uniform(-5, 0) * noise(
+            count, rng
+        )
+        yield (signal * 10 ** rng.uniform(-6, 4)).astype(np.complex64)
+    yield np.full(count, rng.choice((0, 1 + 1j, np.nan, np.inf)), np.complex64)
+    yield np.frombuffer(rng.bytes(8 * count), np.complex64)  # a file of another type

@@ -60,12 +60,12 @@ class BurstModem(Settled):
         self.fraction = as_listed_rate(rate)
         self.rate = float(self.fraction)
         self.samples_per_symbol = as_integer(samples_per_symbol, "samples_per_symbol", 2, 16)
-        self.max_offset = as_real(max_offset, "max_offset")
-        if not 0 <= self.max_offset <= MAX_OFFSET:
+        if not 0 <= as_real(max_offset, "max_offset") <= MAX_OFFSET:
             raise ValueError(
                 f"max_offset={max_offset} is out of range; it is a share of the symbol rate, from 0 to "
                 f"{MAX_OFFSET}"
             )
+        self.max_offset = float(max_offset)
         self.preamble_scale = as_integer(preamble_scale, "preamble_scale", 1, MAX_PREAMBLE_SCALE)
         self.list_size = as_choice(list_size, "list_size", LIST_SIZES)
         self._mode = MODULATIONS.index(self.modulation), RATES.index(self.fraction)

@@ -15,8 +15,8 @@ MAX_PREAMBLE_SCALE = 16
 #: The payload's code at each rate.
 CODES = tuple(PacketCode(str(rate), version=2) for rate in RATES)
 
-#: The least scale at which the preamble and header outlast a long payload, for the first rates.
-_ADVISED_SCALES = {"bpsk": (10, 5, 4, 2, 2, 2), "qpsk": (5, 3, 2), "16qam": (2,)}
+#: For the first rates, the least scale at which the header outlasts a long payload by 2 dB.
+_ADVISED_SCALES = {"bpsk": (10, 5, 4, 2, 2), "qpsk": (5, 3, 2), "16qam": (2,)}
 
 
 def as_modulation(modulation: object) -> str:
