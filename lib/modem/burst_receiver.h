@@ -44,6 +44,8 @@ public:
     /// No burst that is still to come starts before this sample.
     int64_t horizon() const;
 
+    /// The bursts whose header has come, and not yet their end.
+    size_t open_count() const { return d_open.size(); }
     /// Whether `finish` could give anything.
     bool in_burst() const { return !d_sightings.empty() || !d_open.empty(); }
 
@@ -67,7 +69,7 @@ private:
     length_cache<payload_code, uint32_t> d_codes;
 
     std::deque<sighting> d_sightings;
-    std::deque<burst> d_open; ///< those whose header has come, and not yet their end
+    std::deque<burst> d_open;
     int64_t d_passed_end = 0; ///< of the last burst that passed
     std::vector<uint8_t> d_passed_payload;
 };

@@ -45,7 +45,7 @@ def transmit(sender, messages, *chain):
     return np.array(sink.data(), np.complex64), [(t.offset, str(t.key), t.value) for t in sink.tags()]
 
 
-def listen(samples, receiver=None, tags=(), cut=None, symbols=None):
+def listen(samples, receiver=None, tags=(), cut=None, symbols=None, faults=()):
     receiver = receiver or sdpolar.modem_rx(MODEM)
     made = [gr.tag_utils.python_to_tag((at, pmt.intern(key), value, pmt.PMT_F)) for at, key, value in tags]
     graph, copy = gr.top_block(), blocks.copy(8)
@@ -55,7 +55,7 @@ def listen(samples, receiver=None, tags=(), cut=None, symbols=None):
     stores = with_stores(graph, receiver)
     graph.start()
     fg.finish(graph)
-    assert receiver.faults() == {}
+    assert receiver.faults() == dict(faults)
     return {port: stored(store) for port, store in stores.items()}
 
 
@@ -113,6 +113,28 @@ def test_a_burst_that_a_stop_cuts_short_is_sent_again():
     assert np.array_equal(transmit(sender, [])[0], BURSTS[2])
 
 
+def test_max_backlog_drops_the_oldest():
+    graph, sender, sink = gr.top_block(), sdpolar.modem_tx(MODEM, max_backlog=2), blocks.vector_sink_c()
+    graph.connect(sender, sink)
+    for payload in PAYLOADS:
+        sender.post(pmt.intern("in"), pdu(payload))
+    graph.start()
+    fg.wait_until(lambda: sender.frame_count() == 2)
+    fg.tell_done(sender)
+    fg.finish(graph)
+    assert np.array_equal(sink.data(), np.concatenate(BURSTS[3:])) and sender.dropped_count() == 3
+
+
+def test_the_receiver_counts_a_burst_that_a_stop_cuts_short():
+    graph, receiver = gr.top_block(), sdpolar.modem_rx(MODEM)
+    graph.connect(blocks.vector_source_c(BURSTS[2]), blocks.throttle(8, 2e4), receiver)
+    graph.start(500)
+    fg.wait_until(lambda: receiver.nitems_read(0) > 1000)
+    graph.stop()
+    graph.wait()
+    assert (receiver.frame_count(), receiver.dropped_count()) == (0, 1)
+
+
 @pytest.mark.parametrize("cut", [None, 37])
 def test_the_receiver_publishes_what_receive_returns(cut):
     clean = np.concatenate([np.zeros(100), *BURSTS])
@@ -150,7 +172,9 @@ def test_packets_get_their_time_from_the_last_rx_time(rate_tag, sample_rate):
     jump = STARTS[2] + 5000  # as after an overflow, in the middle of a burst
     tags = [(0, "rx_time", time_of(2**40, 0.99)), (0, "rx_rate", pmt.from_double(rate_tag))]
     tags += [(jump, "rx_time", time_of(7, 0.5)), (jump + 1, "rx_time", pmt.intern("junk"))]
-    found = listen(np.concatenate(BURSTS), sdpolar.modem_rx(MODEM, sample_rate=sample_rate), tags)["out"]
+    tags += [(jump + 2, "rx_rate", pmt.from_double(np.inf))]
+    receiver, faults = sdpolar.modem_rx(MODEM, sample_rate=sample_rate), {"malformed": 1 if sample_rate else 2}
+    found = listen(np.concatenate(BURSTS), receiver, tags, faults=faults)["out"]
     for (metadata, _), start in zip(found, STARTS[:-1], strict=True):
         seconds, since = (2**40, 0.99 + start / 1e4) if start < jump else (7, 0.5 + (start - jump) / 1e4)
         assert metadata["rx_time"] == (seconds + int(since), pytest.approx(since % 1, abs=1e-9))
@@ -210,6 +234,8 @@ def test_the_blocks_refuse_what_is_no_modem():
     for block in (sdpolar.modem_tx, sdpolar.modem_rx):
         with pytest.raises(TypeError, match="must be a BurstModem"):
             block(sdpolar.PacketCode())
+    with pytest.raises(ValueError, match="another meaning"):
+        sdpolar.modem_tx(MODEM, len_tag_key="tx_sob")
     with pytest.raises(ValueError, match="gap"):
         sdpolar.modem_tx(MODEM, gap=-1)
     with pytest.raises(ValueError, match="sample_rate"):

@@ -44,6 +44,20 @@ print(sink.data() == fg.random_bits(9000, 32).ravel().tolist())
         assert (process.communicate(timeout=60)[0], process.returncode) == ("True\n", 0)
 
 
+def test_a_probe_that_outlives_its_window_is_not_heard_at_exit(capfd):
+    script = """
+import atexit, threading, time
+graph.connect(fg.source_of(fg.noise(128)), sdpolar.decoder_fb(fg.SHORT, len_tag_key=""), blocks.null_sink(1))
+graph.run()
+closed = threading.Event()
+threading.Thread(target=lambda: [closed.wait(), time.sleep(0.03), 1 / 0], daemon=True).start()
+atexit.register(closed.set)
+"""
+    with python(script) as process:
+        assert process.wait(60) == 0
+    assert "ZeroDivisionError" not in capfd.readouterr().err
+
+
 def test_ctrl_c_ends_the_run(children_hear_signals):
     script = """
 decoder, sidecar = sdpolar.decoder_fb(fg.PAPER, len_tag_key=""), sdpolar.latency_sidecar()

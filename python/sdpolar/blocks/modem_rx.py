@@ -49,6 +49,10 @@ class modem_rx(Block):
         """The share of the bursts heard that failed; 0 before the first."""
         return self.failure_count() / max(1, self.frame_count())
 
+    def dropped_count(self) -> int:
+        """How many bursts were coming in when the flowgraph was stopped or locked."""
+        return self._native.dropped
+
     def snr_db(self) -> float:
         """The last burst's Es/N0; NaN before the first."""
         return self._native.snr_db

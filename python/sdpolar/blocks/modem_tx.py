@@ -23,17 +23,21 @@ class modem_tx(PduBlock):
         modem: a `BurstModem`.
         gap: zeros that end each burst, for a later filter or a radio that would hold back its last samples.
         len_tag_key: the key of the length tags, or "" for none.
+        max_backlog: beyond this many waiting PDUs, drop the oldest. 0 or `None` drops nothing.
     """
 
-    def __init__(self, modem: BurstModem, *, gap: int = 0, len_tag_key: str = "packet_len") -> None:
+    def __init__(self, modem: BurstModem, *, gap: int = 0, len_tag_key: str = "packet_len", max_backlog: int | None = None) -> None:
         super().__init__("sdpolar_modem_tx", outputs=[np.complex64], required=(0, 1))
         self.modem = as_modem(modem)
         if not isinstance(len_tag_key, str):
             raise TypeError(f'len_tag_key must be a string, or "" for no length tags, not {len_tag_key!r}')
+        if len_tag_key in ("tx_sob", "tx_eob", "tx_time"):
+            raise ValueError(f"len_tag_key={len_tag_key!r} is a tag with another meaning; use 'packet_len'")
+        most = 0 if max_backlog is None else as_integer(max_backlog, "max_backlog", 0, 1 << 31)
         self._transmitter = make_transmitter(self.fault_log, modem._code, packed=True)
         gap = as_integer(gap, "gap", 0, 1 << 30)
         self._inbox: _glue.ModemTx = _glue.ModemTx(
-            self.gateway, self._transmitter, modem._waveform, modem._mode, gap, len_tag_key
+            self.gateway, self._transmitter, modem._waveform, modem._mode, gap, len_tag_key, most
         )
         self._inbox.listen()
         if modem.preamble_scale < modem.advised_preamble_scale:
@@ -50,6 +54,10 @@ class modem_tx(PduBlock):
     def backlog(self) -> int:
         """How many PDUs have come in, and not yet gone out whole."""
         return super().backlog() + self._inbox.queued()
+
+    def dropped_count(self) -> int:
+        """How many PDUs `max_backlog` has dropped."""
+        return self._inbox.dropped_count()
 
     def start(self) -> bool:
         self._inbox.rewind()

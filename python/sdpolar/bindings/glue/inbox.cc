@@ -73,9 +73,13 @@ void inbox::add(pmt::pmt_t message) {
         return;
     d_waiting_items -= d_waiting.front().items;
     d_waiting.pop_front();
+    count_drop(d_max_backlog);
+}
+
+void inbox::count_drop(size_t most) {
     if (d_dropped++ == 0)
         d_log->warn_once("behind", "the block is falling behind: with more than max_backlog=" +
-                                       std::to_string(d_max_backlog) +
+                                       std::to_string(most) +
                                        " PDUs waiting, it drops the oldest; dropped_count() gives "
                                        "their number");
 }

@@ -40,6 +40,8 @@ protected:
     /// About the most items in one batch.
     virtual size_t batch_items() const = 0;
     virtual void handle(std::span<const letter> batch) = 0;
+    /// Counts a message that was dropped because more than `most` were waiting.
+    void count_drop(size_t most);
 
     block& d_block;
     const std::shared_ptr<fault_log> d_log;

@@ -20,22 +20,28 @@ public:
     /// A `sample_rate` other than zero overrules the tags.
     explicit stream_clock(double sample_rate) : d_given_rate(sample_rate), d_rate(sample_rate) {}
 
-    void note(const tag_t& tag) {
+    /// Returns false for one of its two tags with a value that makes no sense.
+    bool note(const tag_t& tag) {
         if (tag.key == d_time_key) {
-            if (const auto time = time_tag::read(tag.value))
+            const auto time = time_tag::read(tag.value);
+            if (time)
                 d_marks.push_back({int64_t(tag.offset), *time, d_rate});
-        } else if (tag.key == d_rate_key && !d_given_rate && pmt::is_number(tag.value)) {
-            const double rate = pmt::is_uint64(tag.value) ? pmt::to_uint64(tag.value)
-                                                          : pmt::to_complex(tag.value).real();
-            if (!(rate > 1e-3))
-                return;
-            d_rate = rate;
-            if (d_marks.empty())
-                return;
+            return bool(time);
+        }
+        if (tag.key != d_rate_key || d_given_rate)
+            return true;
+        const double rate = pmt::is_uint64(tag.value)   ? pmt::to_uint64(tag.value)
+                            : pmt::is_number(tag.value) ? pmt::to_complex(tag.value).real()
+                                                        : 0;
+        if (!(rate > 1e-3 && rate < 1e15))
+            return false;
+        d_rate = rate;
+        if (!d_marks.empty()) {
             if (d_marks.back().rate == 0)
                 d_marks.back().rate = rate;
             d_marks.push_back({int64_t(tag.offset), *time_of(tag.offset), rate});
         }
+        return true;
     }
 
     std::optional<time_tag> time_of(int64_t index) const {
@@ -85,6 +91,7 @@ public:
     }
 
     void stop() {
+        dropped += d_receiver ? d_receiver->open_count() : 0;
         d_receiver.reset();
         d_symbols.reset();
     }
@@ -110,7 +117,7 @@ public:
             d_symbols->flush(noutput_items);
     }
 
-    std::atomic<uint64_t> bursts = 0, failures = 0;
+    std::atomic<uint64_t> bursts = 0, failures = 0, dropped = 0;
     std::atomic<double> snr_db = NAN, frequency = NAN;
 
 private:
@@ -131,7 +138,8 @@ private:
             running(d_block)->get_tags_in_range(
                 tags, 0, offset, offset + d_receiver->taken() - before, d_block.unique_id());
             for (const tag_t& tag : tags)
-                d_clock->note(tag);
+                if (!d_clock->note(tag))
+                    d_log->note("malformed", "an " + pmt::symbol_to_string(tag.key) + " tag is ignored: its value is no time or rate");
         });
         return d_receiver->taken() - before;
     }
@@ -217,6 +225,7 @@ void bind_modem_rx(py::module_& module) {
         .def("work", &modem_rx::work)
         .def_property_readonly("bursts", [](const modem_rx& it) { return it.bursts.load(); })
         .def_property_readonly("failures", [](const modem_rx& it) { return it.failures.load(); })
+        .def_property_readonly("dropped", [](const modem_rx& it) { return it.dropped.load(); })
         .def_property_readonly("snr_db", [](const modem_rx& it) { return it.snr_db.load(); })
         .def_property_readonly("frequency", [](const modem_rx& it) { return it.frequency.load(); });
 }

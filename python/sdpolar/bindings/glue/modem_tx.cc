@@ -15,9 +15,9 @@ namespace {
 class modem_tx final : public pdu_inbox {
 public:
     modem_tx(block& block, std::shared_ptr<transmitter> end, std::shared_ptr<modem::waveform> form,
-             std::pair<unsigned, unsigned> mode, size_t gap, const std::string& key)
+             std::pair<unsigned, unsigned> mode, size_t gap, const std::string& key, size_t max_backlog)
         : pdu_inbox(block, "in", end->log, 0), d_transmitter(end),
-          d_form(form), d_fields{mode.first, mode.second, 0}, d_gap(gap),
+          d_form(form), d_fields{mode.first, mode.second, 0}, d_gap(gap), d_max_queued(max_backlog),
           d_key(key.empty() ? nullptr : pmt::intern(key)) {}
 
     /// A stop empties the flowgraph's buffers, so a burst that it cut short is sent again.
@@ -54,9 +54,10 @@ private:
         for (const letter& it : batch)
             if (const pdu parts = open(it, d_transmitter->rule, false); parts.data)
                 d_log->surviving([&] { accept(parts); });
-        if (d_queue.size() > 10000)
+        if (d_max_queued == 0 && d_queue.size() > 10000)
             d_log->warn_once("behind", "PDUs come faster than the output is taken: over 10,000 are "
-                                       "waiting, and take memory; backlog() gives their number");
+                                       "waiting, and take memory; backlog() gives their number, and "
+ "max_backlog bounds it");
     }
 
     void accept(const pdu& parts) {
@@ -77,7 +78,11 @@ private:
                 next.tags.emplace_back(key, value);
         }
         d_queue.push_back(std::move(next));
-        d_queued++;
+        if (++d_queued > d_max_queued && d_max_queued > 0) {
+            d_queue.erase(d_queue.begin() + !d_symbols.empty()); // never the one on the air
+            d_queued--;
+            count_drop(d_max_queued);
+        }
     }
 
     void encode(const pmt::pmt_t& data) {
@@ -116,7 +121,7 @@ private:
     const std::shared_ptr<transmitter> d_transmitter;
     const std::shared_ptr<modem::waveform> d_form;
     modem::header d_fields;
-    const size_t d_gap;
+    const size_t d_gap, d_max_queued;
     const pmt::pmt_t d_key, d_time = pmt::intern("tx_time");
     const pmt::pmt_t d_start = pmt::intern("tx_sob"), d_end = pmt::intern("tx_eob");
     std::deque<waiting_burst> d_queue;
@@ -130,7 +135,7 @@ private:
 void bind_modem_tx(py::module_& module) {
     py::class_<modem_tx, inbox, std::shared_ptr<modem_tx>>(module, "ModemTx")
         .def(py::init<block&, std::shared_ptr<transmitter>, std::shared_ptr<modem::waveform>,
-                      std::pair<unsigned, unsigned>, size_t, const std::string&>())
+                      std::pair<unsigned, unsigned>, size_t, const std::string&, size_t>())
         .def("listen", &modem_tx::listen)
         .def("rewind", &modem_tx::rewind)
         .def("work", &modem_tx::work)

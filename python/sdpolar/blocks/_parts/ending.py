@@ -38,6 +38,8 @@ def end_flowgraphs_in_time() -> None:
 def _let_a_stop_finish() -> None:
     """The script may have just called stop(), and Message Strobe aborts if a second call interrupts that."""
     if _watched:
+        # Only daemon threads are left, and GRC's probes would complain that their window has gone.
+        threading.excepthook = lambda _: None
         time.sleep(0.1)
 
 
