@@ -102,7 +102,7 @@ def sizes(args: argparse.Namespace) -> None:
         modem, rows = advised(modulation), []
         for size in SIZES:
             # A long packet's curve is steep, so few errors place it.
-            errors = max(round(args.errors * (32 / size) ** 0.45), 5)
+            errors = max(round(args.errors * (32 / size) ** 0.45 / (1 if modulation == "qpsk" else 2)), 5)
             guess = (3.35 if modulation == "16qam" else 0.62) + 5 / math.sqrt(size)
             alone, overhead = code_needs(modem, size, guess, 2 * errors), overhead_db(modem, size)
             whole, counts = needs(modem, size, alone + overhead + 0.03, errors)

@@ -40,6 +40,7 @@ add_library(sdpolar_modem STATIC
     modem/header_reader.cc
     modem/kernels.cc
     modem/matched_filter.cc
+    modem/slips.cc
     modem/tracker.cc
     modem/waveform.cc
 )

@@ -10,6 +10,8 @@ namespace {
 /// The search goes on during a burst, so one that is false or cut short hides no other. Beyond so
 /// many at once, the oldest is given up.
 constexpr size_t most_open = 8;
+/// A burst is given up once its signal has been gone for so many symbols.
+constexpr int64_t check_symbols = 1 << 14;
 
 /// Whether no code could decode at this SNR, even if it is four deviations better than measured.
 bool hopeless(const burst_layout& layout, double snr) {
@@ -50,7 +52,7 @@ size_t burst_receiver::push(std::span<const sample> samples, std::vector<receive
 void burst_receiver::finish(std::vector<received_burst>& out) {
     // The search lags the stream by less than a header, so every whole header has been sighted.
     while (!d_sightings.empty())
-        read_header();
+        read_header(out);
     for (burst& it : std::exchange(d_open, {}))
         while (!complete(it, out)) {
         }
@@ -65,19 +67,23 @@ int64_t burst_receiver::horizon() const {
     return time - (pulse_reach + 2.0 * d_form->scale + 2) * d_form->samples_per_symbol;
 }
 
+int64_t burst_receiver::needs(const burst& it) const {
+    return std::min(it.next_check, d_demodulator.needs(it));
+}
+
 int64_t burst_receiver::next_need() const {
     int64_t need = d_detector.needs();
     if (!d_sightings.empty())
         need = std::min(need, d_headers.needs(d_sightings.front()));
     for (const burst& it : d_open)
-        need = std::min(need, d_demodulator.needs(it));
+        need = std::min(need, needs(it));
     return need;
 }
 
 void burst_receiver::work(int64_t limit, std::vector<received_burst>& out) {
     for (int64_t need; (need = next_need()) <= limit;) {
-        const auto due = std::ranges::find_if(
-            d_open, [&](const burst& it) { return d_demodulator.needs(it) == need; });
+        const auto due =
+            std::ranges::find_if(d_open, [&](const burst& it) { return needs(it) == need; });
         if (due != d_open.end()) {
             // It is taken out first, so that an exception cannot leave it to be tried for ever.
             burst it = std::move(*due);
@@ -87,39 +93,53 @@ void burst_receiver::work(int64_t limit, std::vector<received_burst>& out) {
         } else if (d_detector.needs() == need) {
             d_detector.step(d_samples, d_sightings);
         } else {
-            read_header();
+            read_header(out);
         }
     }
 }
 
-void burst_receiver::read_header() {
+void burst_receiver::read_header(std::vector<received_burst>& out) {
     const sighting seen = d_sightings.front();
     d_sightings.pop_front();
     const auto head = d_headers.read(d_samples, seen);
     if (!head)
         return;
     d_lengths.trim();
-    d_open.push_back(
-        {*head, {head->fields, d_form->head_symbols(), d_lengths[head->fields.word()]}});
-    if (d_open.size() > most_open)
+    const burst_layout layout(head->fields, d_form->head_symbols(), d_lengths[head->fields.word()]);
+    const int64_t check = d_headers.needs(seen) + check_symbols * d_form->samples_per_symbol;
+    d_open.push_back({*head, layout, check});
+    if (d_open.size() > most_open) {
+        out.push_back(failure(d_open.front()));
         d_open.pop_front();
+    }
+}
+
+received_burst burst_receiver::failure(const burst& it) const {
+    const int64_t lead = pulse_reach * d_form->samples_per_symbol;
+    return {.fields = it.head.fields,
+            .start = std::max<int64_t>(std::llround(it.head.time) - lead, 0),
+            .snr_db = 10 * std::log10(it.head.carrier.snr()),
+            .frequency = it.head.carrier.rate / two_pi,
+            .clock_ppm = 0,
+            .passed = false,
+            .payload = std::vector<uint8_t>(it.head.fields.size),
+            .status = {},
+            .symbols = {}};
 }
 
 bool burst_receiver::complete(burst& it, std::vector<received_burst>& out) {
     const int64_t end = d_demodulator.needs(it), period = d_form->samples_per_symbol;
     const stream_view stream{d_samples, std::min(end, d_samples.end())};
-    const int64_t start = std::max<int64_t>(std::llround(it.head.time) - pulse_reach * period, 0);
-    const fit& carrier = it.head.carrier;
-    received_burst result{it.head.fields,
-                          start,
-                          10 * std::log10(carrier.snr()),
-                          carrier.rate / two_pi,
-                          0,
-                          false,
-                          std::vector<uint8_t>(it.head.fields.size),
-                          {},
-                          {}};
+    if (it.next_check < end && it.next_check <= stream.limit) {
+        const int64_t now = std::exchange(it.next_check, it.next_check + check_symbols * period);
+        if (!d_demodulator.has_vanished({d_samples, now}, it, now - check_symbols * period))
+            return false;
+        out.push_back(failure(it));
+        return true;
+    }
 
+    received_burst result = failure(it);
+    const int64_t start = result.start;
     const double symbols_heard = double(stream.limit - start) / period - it.layout.head;
     if (symbols_heard * it.head.fields.bits_per_symbol() >= 8.0 * it.head.fields.size) {
         if (it.clocks.empty()) {
@@ -131,7 +151,7 @@ bool burst_receiver::complete(burst& it, std::vector<received_burst>& out) {
         result.snr_db = 10 * std::log10(std::max(heard.snr, 1e-6));
         result.frequency = heard.frequency;
         result.clock_ppm = 1e6 * heard.clock;
-        if (!hopeless(it.layout, std::max(heard.snr, carrier.snr())))
+        if (!hopeless(it.layout, std::max(heard.snr, it.head.carrier.snr())))
             decode(it, heard.symbols, result);
         if (keep_symbols)
             it.layout.for_each_in_body([&](size_t k, bool pilot) {
@@ -141,7 +161,7 @@ bool burst_receiver::complete(burst& it, std::vector<received_burst>& out) {
     }
 
     // A late echo is a second burst, on top of the first.
-    const bool overlaps = start + it.layout.head * period / 2 < size_t(d_passed_end);
+    const bool overlaps = start + int64_t(it.layout.head) * period / 2 < d_passed_end;
     if (overlaps && result.payload == d_passed_payload)
         return true;
     if (result.passed) {

@@ -55,7 +55,10 @@ private:
     /// Does all that needs no samples past `limit`, in the order of what it needs.
     void work(int64_t limit, std::vector<received_burst>& out);
     int64_t next_need() const;
-    void read_header();
+    int64_t needs(const burst& it) const;
+    void read_header(std::vector<received_burst>& out);
+    /// A burst's result until it has been demodulated.
+    received_burst failure(const burst& it) const;
     /// Whether the burst is done with.
     bool complete(burst& it, std::vector<received_burst>& out);
     void decode(const burst& it, std::span<const sample> symbols, received_burst& result);

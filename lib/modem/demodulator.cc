@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "demodulator.h"
 
+#include "slips.h"
+
 namespace gr::sdpolar::modem {
 
 namespace {
@@ -10,6 +12,8 @@ constexpr size_t clock_step = 32, carrier_block = 16, quiet_block = 16;
 /// The last symbol needs so much of its pulse, which is less than the burst holds.
 constexpr double last_reach = 3;
 constexpr size_t most_clocks = 4;
+/// A pilot with less power was not heard, and says nothing of the level.
+constexpr float missing_power = 0.003f;
 
 /// Most clocks are within about this of each other. The rest may be far more, as sound cards are.
 constexpr double usual_clock_error = 80e-6, most_clock_error = 3000e-6;
@@ -66,6 +70,19 @@ double demodulator::time_of(const burst& it, const track& clock, double symbol) 
     };
     return it.head.time +
            (symbol + late(symbol + late(symbol + late(symbol)))) * d_form->samples_per_symbol;
+}
+
+bool demodulator::has_vanished(stream_view stream, const burst& it, double from) {
+    const fit& carrier = it.head.carrier;
+    sample heard[512];
+    const double step = (stream.limit - from) / std::size(heard);
+    d_filter.tune(carrier.rate / two_pi);
+    d_filter.read(stream, heard, [&](size_t i) { return from + i * step; });
+    double power = 0;
+    for (const sample one : heard)
+        power += std::norm(phasor(one) - carrier.offset) / std::size(heard);
+    const double signal = std::norm(carrier.gain);
+    return power < std::min((signal + carrier.noise) / 3, 1.4 * carrier.noise + 1e-4 * signal);
 }
 
 /// The filter's output is strongest at the symbols' centres, whatever the data and the carrier's
@@ -223,11 +240,12 @@ demodulated demodulator::demodulate(stream_view stream, const burst& it) {
         for (size_t k = first; k < end; k++, turn *= step)
             symbols[k] *= sample(turn);
     }
+    undo_slips(layout, it.head.carrier.snr(), symbols);
 
     std::vector<sample> sent = d_form->head(layout.fields);
     std::vector<sample> known(symbols.begin(), symbols.begin() + layout.head);
     layout.for_each_in_body([&](size_t k, bool pilot) {
-        if (pilot) {
+        if (pilot && std::norm(symbols[k]) > missing_power) {
             sent.push_back(known_symbol(k));
             known.push_back(symbols[k]);
         }
@@ -248,15 +266,26 @@ std::vector<float> demodulator::soft_values(const burst_layout& layout,
     const unsigned width = layout.fields.bits_per_symbol();
     std::vector<float> soft(layout.data * width);
     float* next = soft.data();
+    float presence = 1;
     layout.for_each_in_body([&](size_t k, bool pilot) {
+        if (width == 4 && k % quiet_block == 0) {
+            // Otherwise a stretch with no signal would read as sure inner points.
+            const auto some =
+                symbols.subspan(std::min(k, symbols.size() - quiet_block), quiet_block);
+            float power = 0;
+            for (const sample one : some)
+                power += std::norm(one) / quiet_block;
+            presence = square(std::min(power / 0.35f, 1.0f));
+        }
         if (pilot)
             return;
         const float parts[] = {symbols[k].real(), symbols[k].imag()};
         for (unsigned i = 0; i < std::min(width, 2u); i++) {
             next[i] = parts[i];
             if (width == 4 && parts[i] != 0) {
-                const float outer = next[i + 2] = std::abs(parts[i]) - std::sqrt(0.4f);
+                const float outer = std::abs(parts[i]) - std::sqrt(0.4f);
                 next[i] += std::copysign(std::max(outer, 0.0f), parts[i]);
+                next[i + 2] = outer * presence;
             }
         }
         next += width;

@@ -14,6 +14,7 @@ namespace gr::sdpolar::modem {
 struct burst {
     burst_head head;
     burst_layout layout;
+    int64_t next_check; ///< the sample at which to see whether it is still there
     /// The likeliest courses of its clock, once they are known.
     std::vector<track> clocks = {};
 };
@@ -35,6 +36,8 @@ public:
 
     /// The samples that a burst needs. It can grow when `find_clock` has run.
     int64_t needs(const burst& it) const;
+    /// Whether its power has been down at the noise from the sample `from` on.
+    bool has_vanished(stream_view stream, const burst& it, double from);
     void find_clock(stream_view stream, burst& it);
     demodulated demodulate(stream_view stream, const burst& it);
 

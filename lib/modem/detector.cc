@@ -49,7 +49,7 @@ int64_t detector::needs() const {
 void detector::step(const history& samples, std::deque<sighting>& found) {
     std::ranges::fill(d_best, peak{});
     for (band& it : d_bands) {
-        const size_t kept = d_next == 0 ? 0 : it.window.size() - places;
+        const size_t kept = d_next == first_place ? 0 : it.window.size() - places;
         std::copy_n(it.window.end() - kept, kept, it.window.begin());
         it.filter.read({samples, needs()}, std::span(it.window).subspan(kept),
                        [&](size_t i) { return time_of(d_next + kept + i); });

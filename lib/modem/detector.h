@@ -32,6 +32,8 @@ public:
 
 private:
     static constexpr size_t places = correlation_job::places; ///< in a step
+    /// A recording may lack the preamble's first symbols.
+    static constexpr int64_t first_place = -32;
 
     /// A range of frequencies so narrow that a group of symbols can be summed as if it were one.
     struct band {
@@ -58,7 +60,7 @@ private:
     const double d_bin; ///< in symbol rates
     std::vector<band> d_bands;
     std::vector<sample> d_turns; ///< for each bin from the centre up, and each pair of groups
-    int64_t d_next = 0;
+    int64_t d_next = first_place;
     std::optional<peak> d_peak;
 
     std::vector<float> d_real, d_imag;

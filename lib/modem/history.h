@@ -43,7 +43,7 @@ public:
             size_t count = 1;
             if (index == first)
                 count =
-                    std::min<size_t>({out.size(), page - index % page, size_t(last + 1 - index)});
+                    std::min({out.size(), size_t(page - index % page), size_t(last + 1 - index)});
             std::copy_n(from, count, out.begin());
             out = out.subspan(count);
             first += count;

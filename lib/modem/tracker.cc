@@ -171,14 +171,14 @@ std::vector<filter> filter_bank::search() const {
         }
         best = std::ranges::max(filters, {}, &filter::likelihood);
         // A filter that has come to follow the best one can never overtake it.
-        const auto near = [&](double difference, size_t i) {
+        const auto alike = [&](double difference, size_t i) {
             return difference * difference <= 0.1 * at.covariance[i][i];
         };
         std::erase_if(filters, [&](const filter& it) {
             return it.likelihood < best.likelihood - pruning_margin ||
-                   (near(it.now.drift - best.now.drift, 2) &&
-                    near(it.now.rate - best.now.rate, 1) &&
-                    near(std::remainder(it.now.angle - best.now.angle, two_pi), 0));
+                   (alike(it.now.drift - best.now.drift, 2) &&
+                    alike(it.now.rate - best.now.rate, 1) &&
+                    alike(std::remainder(it.now.angle - best.now.angle, two_pi), 0));
         });
         filters.push_back(best);
     }

@@ -101,7 +101,15 @@ def gather_status(block: Any, log: FaultLog, sidecar: Any, /) -> Inbox: ...
 
 class ModemTx(Inbox):
     def __init__(
-        self, block: Any, end: Transmitter, form: Waveform, mode: tuple[int, int], gap: int, key: str, max_backlog: int, /
+        self,
+        block: Any,
+        end: Transmitter,
+        form: Waveform,
+        mode: tuple[int, int],
+        gap: int,
+        key: str,
+        max_backlog: int,
+        /,
     ) -> None: ...
     def listen(self) -> None: ...
     def rewind(self) -> None: ...

@@ -173,11 +173,20 @@ def test_packets_get_their_time_from_the_last_rx_time(rate_tag, sample_rate):
     tags = [(0, "rx_time", time_of(2**40, 0.99)), (0, "rx_rate", pmt.from_double(rate_tag))]
     tags += [(jump, "rx_time", time_of(7, 0.5)), (jump + 1, "rx_time", pmt.intern("junk"))]
     tags += [(jump + 2, "rx_rate", pmt.from_double(np.inf))]
-    receiver, faults = sdpolar.modem_rx(MODEM, sample_rate=sample_rate), {"malformed": 1 if sample_rate else 2}
+    receiver, faults = (
+        sdpolar.modem_rx(MODEM, sample_rate=sample_rate),
+        {"malformed": 1 if sample_rate else 2},
+    )
     found = listen(np.concatenate(BURSTS), receiver, tags, faults=faults)["out"]
     for (metadata, _), start in zip(found, STARTS[:-1], strict=True):
         seconds, since = (2**40, 0.99 + start / 1e4) if start < jump else (7, 0.5 + (start - jump) / 1e4)
         assert metadata["rx_time"] == (seconds + int(since), pytest.approx(since % 1, abs=1e-9))
+
+
+def test_a_time_tag_in_a_bursts_ramp_counts():
+    tags = [(0, "rx_time", time_of(1, 0)), (STARTS[1] + 2, "rx_time", time_of(9, 0))]
+    found = listen(np.concatenate(BURSTS[:2]), sdpolar.modem_rx(MODEM, sample_rate=1e3), tags)["out"]
+    assert found[1][0]["rx_time"] == (8, pytest.approx(0.998))
 
 
 def test_without_a_rate_there_is_no_time():

@@ -172,8 +172,29 @@ def test_a_flood_of_giant_headers_does_not_deafen_it():
     modem = BurstModem(samples_per_symbol=2)
     stream = modem.receiver()
     found = stream.push(np.concatenate([np.tile(giant, 100), modem.modulate(payload(2000))]))
-    assert [packet.data for packet in found] == [payload(2000)]
-    assert len(stream.finish()) <= 8
+    assert [packet.data for packet in found if packet.crc_ok] == [payload(2000)]
+    still_open = stream.finish()
+    assert len(still_open) <= 8 and len(found + still_open) == 101
+
+
+def test_a_giant_burst_is_given_up_when_its_signal_has_gone():
+    giant = BurstModem("bpsk", "1/8").modulate(bytes(10_000))
+    for kept, silent in ((HEAD, 70_000), (100_000, 140_000)):
+        (packet,) = MODEM.receiver().push(in_noise(np.pad(giant[:kept], (0, silent)), 8))
+        assert (len(packet.data), packet.crc_ok) == (10_000, False)
+
+
+@pytest.mark.parametrize("modulation", MODULATIONS)
+@pytest.mark.parametrize("gap, degrees", [(0, 90), (0, 180), (3000, 135), (3000, 270)])
+def test_the_pilots_undo_a_slip_after_a_dropout_or_a_jump_in_phase(modulation, gap, degrees):
+    samples = in_noise(BurstModem(modulation).modulate(payload(1500)), 18)
+    samples[6000:] *= np.exp(1j * np.radians(degrees))
+    samples[6000 : 6000 + gap] = np.nan
+    assert [it.data for it in MODEM.receive(samples)] == [payload(1500)]
+
+
+def test_a_recording_may_start_a_little_late():
+    assert [it.data for it in MODEM.receive(MODEM.modulate(b"late")[(6 + 10) * 4 :])] == [b"late"]
 
 
 def test_strangers_give_no_header():

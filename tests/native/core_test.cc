@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Runs the C++ core without Python: for ctest, the sanitizers and other CPUs under emulation.
 // It prints a digest of every result, which must be the same on every machine.
+#include "modem/header_reader.h"
+
 #include <gnuradio/sdpolar/decoder.h>
 #include <gnuradio/sdpolar/encoder.h>
 
@@ -181,6 +183,40 @@ uint64_t check_threads_and_allocation() {
     return expected.digest;
 }
 
+/// The modem's vector kernels: they must find a burst's head, wherever it lies.
+void check_modem() {
+    using namespace modem;
+    const code header_code = make_code(128, header::bits, air::plain, false, false);
+    const decoder header_decoder(header_code);
+    const auto form = std::make_shared<waveform>(3, 1, encoder(header_code));
+    for (const double frequency : {-0.2, 0.0, 0.043}) {
+        const header fields{2, 5, unsigned(1 + random_words() % 65535)};
+        const size_t start = random_words() % 500;
+        std::vector<sample> samples(1500);
+        form->shape(fields, form->head(fields), 0, std::span(samples).subspan(start));
+        for (size_t i = 0; i < samples.size(); i++)
+            samples[i] = samples[i] * sample(std::polar(1.0, two_pi * frequency * i / 3)) + 5.0f;
+        history stream;
+        stream.append(samples);
+
+        detector search(kernels_for(header_decoder.instruction_set()), *form, 0.25);
+        std::deque<sighting> found;
+        while (search.needs() <= stream.end())
+            search.step(stream, found);
+        header_reader reader(form, header_decoder);
+        check(std::ranges::any_of(found,
+                                  [&](const sighting& seen) {
+                                      const auto head = reader.read(stream, seen);
+                                      return head && head->fields.word() == fields.word() &&
+                                             head->carrier.snr() > 100 &&
+                                             std::abs(head->time - start - 3 * pulse_reach) < 0.1 &&
+                                             std::abs(head->carrier.rate / two_pi - frequency) <
+                                                 1e-4;
+                                  }),
+              "a burst's head at frequency " + std::to_string(frequency));
+    }
+}
+
 } // namespace
 
 void* operator new(size_t bytes) {
@@ -205,6 +241,7 @@ int main() {
     digest ^= check_every_setting(make_code(128, 50, air::punctured, true, true));
     digest ^= check_every_setting(make_code(32, 8, air::bit_reversed, false, true));
     digest ^= check_every_setting(precoded(make_code(128, 60, air::plain, false, true)));
+    check_modem();
     std::printf("instruction set: %s\ndigest: %016llx\n%d passed, %d failed\n",
                 instruction_sets()[0].c_str(), static_cast<unsigned long long>(digest), passed,
                 failed);

@@ -26,7 +26,14 @@ class modem_tx(PduBlock):
         max_backlog: beyond this many waiting PDUs, drop the oldest. 0 or `None` drops nothing.
     """
 
-    def __init__(self, modem: BurstModem, *, gap: int = 0, len_tag_key: str = "packet_len", max_backlog: int | None = None) -> None:
+    def __init__(
+        self,
+        modem: BurstModem,
+        *,
+        gap: int = 0,
+        len_tag_key: str = "packet_len",
+        max_backlog: int | None = None,
+    ) -> None:
         super().__init__("sdpolar_modem_tx", outputs=[np.complex64], required=(0, 1))
         self.modem = as_modem(modem)
         if not isinstance(len_tag_key, str):

@@ -44,8 +44,9 @@ public:
         return true;
     }
 
-    std::optional<time_tag> time_of(int64_t index) const {
-        const auto after = std::ranges::upper_bound(d_marks, index, {}, &mark::index);
+    /// By the last tags up to `ahead` samples later.
+    std::optional<time_tag> time_of(int64_t index, int64_t ahead = 0) const {
+        const auto after = std::ranges::upper_bound(d_marks, index + ahead, {}, &mark::index);
         if (after == d_marks.begin() || after[-1].rate == 0)
             return {};
         return after[-1].time.after((index - after[-1].index) / after[-1].rate);
@@ -139,7 +140,8 @@ private:
                 tags, 0, offset, offset + d_receiver->taken() - before, d_block.unique_id());
             for (const tag_t& tag : tags)
                 if (!d_clock->note(tag))
-                    d_log->note("malformed", "an " + pmt::symbol_to_string(tag.key) + " tag is ignored: its value is no time or rate");
+                    d_log->note("malformed", "an " + pmt::symbol_to_string(tag.key) +
+                                                 " tag is ignored: its value is no time or rate");
         });
         return d_receiver->taken() - before;
     }
@@ -173,7 +175,7 @@ private:
         constexpr const char* modulations[] = {"bpsk", "qpsk", "16qam"};
         add("rate", pmt::from_double(it.fields.code_rate()));
         add("modulation", pmt::intern(modulations[it.fields.modulation]));
-        if (const auto time = d_clock->time_of(it.start))
+        if (const auto time = d_clock->time_of(it.start, modem::pulse_reach * d_samples_per_symbol))
             add("rx_time", time->value());
         else if (d_clock->lacks_rate())
             d_log->warn_once("no_rate", "the input has rx_time tags but no rx_rate, so packets get "

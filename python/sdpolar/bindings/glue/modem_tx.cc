@@ -15,7 +15,8 @@ namespace {
 class modem_tx final : public pdu_inbox {
 public:
     modem_tx(block& block, std::shared_ptr<transmitter> end, std::shared_ptr<modem::waveform> form,
-             std::pair<unsigned, unsigned> mode, size_t gap, const std::string& key, size_t max_backlog)
+             std::pair<unsigned, unsigned> mode, size_t gap, const std::string& key,
+             size_t max_backlog)
         : pdu_inbox(block, "in", end->log, 0), d_transmitter(end),
           d_form(form), d_fields{mode.first, mode.second, 0}, d_gap(gap), d_max_queued(max_backlog),
           d_key(key.empty() ? nullptr : pmt::intern(key)) {}
@@ -55,9 +56,10 @@ private:
             if (const pdu parts = open(it, d_transmitter->rule, false); parts.data)
                 d_log->surviving([&] { accept(parts); });
         if (d_max_queued == 0 && d_queue.size() > 10000)
-            d_log->warn_once("behind", "PDUs come faster than the output is taken: over 10,000 are "
-                                       "waiting, and take memory; backlog() gives their number, and "
- "max_backlog bounds it");
+            d_log->warn_once("behind",
+                             "PDUs come faster than the output is taken: over 10,000 are "
+                             "waiting, and take memory; backlog() gives their number, and "
+                             "max_backlog bounds it");
     }
 
     void accept(const pdu& parts) {

@@ -33,7 +33,9 @@ struct time_tag {
 
     time_tag after(double time) const {
         const double whole = std::floor(fraction + time);
-        return {seconds + uint64_t(whole), fraction + time - whole};
+        if (whole < -double(seconds))
+            return {};
+        return {seconds + int64_t(whole), fraction + time - whole};
     }
 
     pmt::pmt_t value() const {
