@@ -13,7 +13,7 @@ constexpr size_t hypotheses = 16;
 constexpr double hypothesis_spacing = 0.3;
 
 /// With any of the 2^21 headers, at any time and frequency, noise fits so well in fewer than one
-/// of 10^10 symbols.
+/// of 10^10 symbols, with the defaults.
 constexpr double header_rarity = 43;
 
 } // namespace
