@@ -10,7 +10,7 @@ add_library(sdpolar_core STATIC
     decoder/channel_map.cc
     decoder/decoder.cc
     decoder/dispatch.cc
-    decoder/misfit.cc
+    decoder/rounding_check.cc
     decoder/precision.cc
     decoder/readout.cc
     decoder/schedule.cc
@@ -32,20 +32,20 @@ target_include_directories(sdpolar_packet PUBLIC .)
 target_link_libraries(sdpolar_packet PUBLIC sdpolar_core)
 
 add_library(sdpolar_modem STATIC
-    modem/blind_phase.cc
-    modem/burst_receiver.cc
-    modem/demodulator.cc
-    modem/detector.cc
-    modem/fit.cc
-    modem/header_reader.cc
-    modem/kernels.cc
-    modem/matched_filter.cc
-    modem/slips.cc
+    modem/burst/blind_phase.cc
+    modem/burst/receiver.cc
+    modem/burst/demodulator.cc
+    modem/burst/detector.cc
+    modem/burst/fit.cc
+    modem/burst/header_reader.cc
+    modem/burst/kernels.cc
+    modem/burst/matched_filter.cc
+    modem/burst/phase_jumps.cc
     modem/tracker.cc
-    modem/waveform.cc
+    modem/burst/waveform.cc
 )
 set_target_properties(sdpolar_modem PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-set_source_files_properties(modem/kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(modem/burst/kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # The receiver lets no NaN in, so complex products need no check for one.
 target_compile_options(sdpolar_modem PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 target_link_libraries(sdpolar_modem PUBLIC sdpolar_packet PRIVATE sdpolar_vector)
@@ -91,8 +91,8 @@ foreach(name type IN ZIP_LISTS precisions value_types)
     target_sources(sdpolar_core PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
     target_sources(gnuradio-sdpolar PRIVATE $<TARGET_OBJECTS:sdpolar_${name}>)
 endforeach()
-target_sources(sdpolar_int8 PRIVATE kernels/lone.cc)
-target_sources(sdpolar_float32 PRIVATE kernels/long.cc)
+target_sources(sdpolar_int8 PRIVATE kernels/one_frame/engine.cc)
+target_sources(sdpolar_float32 PRIVATE kernels/one_path/engine.cc)
 
 if(Gnuradio_FOUND)
     add_library(sdpolar_fec STATIC fec/fec_decoder.cc fec/fec_encoder.cc)

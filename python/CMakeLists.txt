@@ -31,18 +31,18 @@ target_link_libraries(_core PRIVATE sdpolar_modem sdpolar_sim)
 
 if(Gnuradio_FOUND)
     pybind11_add_module(_glue NO_EXTRAS
-        sdpolar/bindings/glue/blocks.cc
-        sdpolar/bindings/glue/fec.cc
-        sdpolar/bindings/glue/inbox.cc
-        sdpolar/bindings/glue/modem_rx.cc
-        sdpolar/bindings/glue/modem_tx.cc
-        sdpolar/bindings/glue/module.cc
-        sdpolar/bindings/glue/packet_reader.cc
-        sdpolar/bindings/glue/packet_stream.cc
-        sdpolar/bindings/glue/pdus.cc
-        sdpolar/bindings/glue/reports.cc
-        sdpolar/bindings/glue/stream_decoder.cc
-        sdpolar/bindings/glue/stream_encoder.cc)
+        ../lib/blocks/blocks.cc
+        ../lib/blocks/fec.cc
+        ../lib/blocks/inbox.cc
+        ../lib/blocks/modem_rx.cc
+        ../lib/blocks/modem_tx.cc
+        ../lib/blocks/module.cc
+        ../lib/blocks/packet_reader.cc
+        ../lib/blocks/packet_stream.cc
+        ../lib/blocks/pdus.cc
+        ../lib/blocks/reports.cc
+        ../lib/blocks/stream_decoder.cc
+        ../lib/blocks/stream_encoder.cc)
     target_link_libraries(_glue PRIVATE sdpolar_modem sdpolar_fec gnuradio::gnuradio-runtime)
     list(APPEND extensions _glue)
     match_gnuradio_bindings(_glue)

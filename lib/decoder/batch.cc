@@ -16,8 +16,8 @@ frame_queues::memory_map::memory_map(const decoding_plan& plan, const ladder& st
         const pass& it = steps[i];
         quantised[i] = take(it.engines[0].frames * plan.channel.stride * it.kernels->value_bytes);
         largest = std::max(largest, it.engines[0].scratch_bytes(plan.channel));
-        if (it.lone.frames > 0)
-            largest = std::max(largest, it.lone.scratch_bytes(plan.channel));
+        if (it.one_frame.frames > 0)
+            largest = std::max(largest, it.one_frame.scratch_bytes(plan.channel));
     }
     folded = take(plan.channel.length * sizeof(float));
     keys = take(plan.channel.stride * sizeof(uint16_t));
@@ -48,7 +48,7 @@ void frame_queues::finish() {
 bool frame_queues::needs_exact(const suspect& frame, bool passed) const {
     return d_exact && frame.value_bytes < sizeof(float) && !(passed && d_plan.crc_is_proof) &&
            frame.nonzero >= d_plan.unfrozen &&
-           d_plan.is_misfit(frame, d_plan.channel, d_memory.data() + d_map.keys);
+           d_plan.hurt_by_rounding(frame, d_plan.channel, d_memory.data() + d_map.keys);
 }
 
 void frame_queues::enqueue(size_t pass_index, size_t frame) {
@@ -78,10 +78,10 @@ void frame_queues::run(size_t pass_index) {
     queue& waiting = d_queues[pass_index];
     const size_t count = std::exchange(waiting.count, 0);
     const size_t frame_bytes = d_plan.channel.stride * it.kernels->value_bytes;
-    const bool in_turn = count <= it.lone.frames;
+    const bool in_turn = count <= it.one_frame.frames;
     const auto holds = [&](const engine& one) { return one.frames >= count; };
     const engine& chosen =
-        in_turn ? it.lone : *std::find_if(it.engines.rbegin(), it.engines.rend(), holds);
+        in_turn ? it.one_frame : *std::find_if(it.engines.rbegin(), it.engines.rend(), holds);
 
     uint8_t* memory = d_memory.data();
     uint8_t* quantised = memory + d_map.quantised[pass_index];

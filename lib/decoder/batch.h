@@ -3,7 +3,7 @@
 #pragma once
 
 #include "engine.h"
-#include "misfit.h"
+#include "rounding_check.h"
 #include "workspace.h"
 
 #include <optional>
@@ -21,7 +21,7 @@ struct pass {
     float level = 0; ///< as in quantiser_state
     /// Widest first. A group that is not full takes the narrowest that holds it, which is faster.
     std::vector<engine> engines = {};
-    engine lone{}; ///< faster still, for up to its `frames`
+    engine one_frame{}; ///< faster still, for up to its `frames`
 };
 
 /// The passes, in the order tried.
@@ -33,7 +33,7 @@ struct decoding_plan {
     readout output;
     size_t unfrozen;
     bool crc_is_proof; ///< whether a frame that passes is as good as certain to be right
-    misfit_test is_misfit;
+    rounding_check hurt_by_rounding;
     ladder usual;
     std::optional<ladder> exact; ///< float32, for the frames that integers do not suit
 };

@@ -3,7 +3,7 @@
 
 #include "address_check.h"
 #include "batch.h"
-#include "../code/payload_map.h"
+#include "code/payload_map.h"
 #include "precision.h"
 
 #include <atomic>
@@ -91,16 +91,16 @@ void choose_engines(pass& it, const code& description, size_t distinct_sent, pre
     it.kernels = &sets[0].of(arithmetic);
     it.level = quantiser_level(description, distinct_sent, arithmetic);
     if (is_long)
-        return it.engines.push_back(it.kernels->long_list());
+        return it.engines.push_back(it.kernels->one_path());
     const unsigned index = std::countr_zero(it.list_size);
     for (const instruction_set_entry& set : sets)
         it.engines.push_back(set.of(arithmetic).wide[index]);
     const engine& narrow = sets[0].of(arithmetic).narrow[index];
     if (narrow.frames <= it.engines.back().frames)
         it.engines.push_back(narrow);
-    const auto lone = sets[0].of(arithmetic).lone;
-    if (lone && description.n >= 64 && description.parity_bits.empty())
-        it.lone = lone(it.list_size);
+    const auto one_frame = sets[0].of(arithmetic).one_frame;
+    if (one_frame && description.n >= 64 && description.parity_bits.empty())
+        it.one_frame = one_frame(it.list_size);
 }
 
 } // namespace
@@ -134,7 +134,7 @@ decoder::decoder(const code& description, const decoder_options& options) {
                readout(description),
                unfrozen,
                description.checks.size() >= crc_bits_for_proof,
-               misfit_test(description),
+               rounding_check(description),
                ladder_in(arithmetic),
                {}},
               arithmetic,

@@ -12,7 +12,7 @@
 namespace gr::sdpolar {
 
 inline constexpr size_t max_vector_bytes = 64;
-inline constexpr size_t max_lone_frames = 5;
+inline constexpr size_t max_frames_in_turn = 5;
 
 inline bool accepts(const acceptance& rule, uint32_t syndrome) {
     syndrome &= rule.mask;
@@ -75,8 +75,8 @@ struct kernel_set {
     std::array<engine, 6> wide, narrow;
     /// An engine that takes its frames in turn, with the same results. Its `frames` is the most for
     /// which that is faster, or 0. Null if this precision has none.
-    engine (*lone)(unsigned list_size);
-    engine (*long_list)(); ///< for any list over max_short_list; null but for float32
+    engine (*one_frame)(unsigned list_size);
+    engine (*one_path)(); ///< for any list over max_short_list; null but for float32
 };
 
 struct instruction_set_entry {

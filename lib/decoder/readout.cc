@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "readout.h"
 
-#include "../code/bits.h"
-#include "../code/payload_map.h"
-#include "../code/words.h"
+#include "code/bits.h"
+#include "code/payload_map.h"
+#include "code/words.h"
 
 #include <algorithm>
 #include <cstring>

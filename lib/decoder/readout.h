@@ -34,7 +34,7 @@ struct readout {
     uint32_t check_offset;
     std::vector<uint32_t> check_rows;
     std::vector<check_table> check_tables;
-    std::vector<uint32_t> check_bits; ///< for a lone path: what each bit of those rows adds
+    std::vector<uint32_t> check_bits; ///< for a single path: what each bit of those rows adds
     std::vector<payload_row> payload_rows;
     std::vector<uint32_t> order;
     size_t direct_rows = 0; ///< the payload rows that can be written in place

@@ -4,7 +4,7 @@
 // bits free, so it is exact as soon as the frozen bits of a node lie behind it.
 #include "schedule.h"
 
-#include "../code/bits.h"
+#include "code/bits.h"
 
 #include <algorithm>
 #include <cstring>

@@ -2,7 +2,7 @@
 // A frozen pattern, compiled into the flat list of steps that decodes it.
 #pragma once
 
-#include "../code/precoder.h"
+#include "code/precoder.h"
 
 #include <gnuradio/sdpolar/decoder.h>
 
@@ -72,7 +72,7 @@ struct step {
 struct schedule {
     std::vector<step> steps;
     /// A symbol's codewords, or a parity bit's masks. Each byte is stored four times over, so that
-    /// a plain load broadcasts it to a vector. For lone frames, a symbol's codewords then follow
+    /// a plain load broadcasts it to a vector. For single frames, a symbol's codewords then follow
     /// as single bytes, repeated to fill any vector. A precoded node has its `coset_tables`.
     std::vector<uint32_t> tables;
     unsigned list_size = 0;

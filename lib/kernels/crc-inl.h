@@ -8,7 +8,7 @@
 #endif
 
 #include "sorter-inl.h"
-#include "../decoder/engine.h"
+#include "decoder/engine.h"
 #include <cstring>
 
 HWY_BEFORE_NAMESPACE();

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Compiles the kernels of one precision for every instruction set. The build compiles this file
 // once for each precision, with SDPOLAR_VALUE as its type and SDPOLAR_KERNELS as its name.
-#include "../decoder/engine.h"
+#include "decoder/engine.h"
 
 // Before Highway, so that the standard library is compiled for the baseline instruction set.
 #include <array>
@@ -15,7 +15,7 @@
 #include <hwy/highway.h>
 
 #if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
-#include "engine-inl.h"
+#include "many_frames/engine-inl.h"
 
 namespace gr::sdpolar::HWY_NAMESPACE {
 extern const kernel_set SDPOLAR_KERNELS;

@@ -13,7 +13,7 @@
 #endif
 
 #include "arithmetic-inl.h"
-#include "../decoder/engine.h"
+#include "decoder/engine.h"
 #include <cstring>
 
 HWY_BEFORE_NAMESPACE();

@@ -2,7 +2,7 @@
 // The recent part of a stream, by sample index.
 #pragma once
 
-#include "waveform.h"
+#include "burst/waveform.h"
 
 #include <algorithm>
 #include <deque>

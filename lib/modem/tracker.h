@@ -6,7 +6,7 @@
 // back.
 #pragma once
 
-#include "waveform.h"
+#include "burst/waveform.h"
 
 #include <functional>
 

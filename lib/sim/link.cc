@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link.h"
 
-#include "../code/bits.h"
+#include "code/bits.h"
 
 #include <algorithm>
 #include <chrono>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Runs the C++ core without Python: for ctest, the sanitizers and other CPUs under emulation.
 // It prints a digest of every result, which must be the same on every machine.
-#include "modem/header_reader.h"
+#include "modem/burst/header_reader.h"
 
 #include <gnuradio/sdpolar/decoder.h>
 #include <gnuradio/sdpolar/encoder.h>
@@ -153,7 +153,7 @@ uint64_t check_every_setting(const code& description) {
                       name + ": " + set + " agrees");
                 if (arithmetic == precision::int8)
                     check(decode(other, input, 1).digest == expected.digest,
-                          name + ": " + set + " agrees on lone frames");
+                          name + ": " + set + " agrees on single frames");
             }
             digest = digest * 31 + expected.digest;
         }

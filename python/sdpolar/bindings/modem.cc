@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The burst modem on arrays.
 #include "buffer.h"
-#include "modem/burst_receiver.h"
+#include "modem/burst/receiver.h"
 
 #include <pybind11/functional.h>
 #include <pybind11/stl.h>

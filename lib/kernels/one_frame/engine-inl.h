@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Runs a schedule on one frame at a time.
-#if defined(SDPOLAR_LONE_ENGINE_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_LONE_ENGINE_INL_H
-#undef SDPOLAR_LONE_ENGINE_INL_H
+#if defined(SDPOLAR_ONE_FRAME_ENGINE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_ONE_FRAME_ENGINE_INL_H
+#undef SDPOLAR_ONE_FRAME_ENGINE_INL_H
 #else
-#define SDPOLAR_LONE_ENGINE_INL_H
+#define SDPOLAR_ONE_FRAME_ENGINE_INL_H
 #endif
 
-#include "crc-inl.h"
-#include "lone_steps-inl.h"
-#include "../decoder/engine.h"
+#include "kernels/crc-inl.h"
+#include "steps-inl.h"
+#include "decoder/engine.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
@@ -37,10 +37,10 @@ inline HWY_NOINLINE void put_in_order(const channel_map& map, const uint8_t* qua
 }
 
 template <unsigned L>
-class lone_walk {
-    using N = lone_lanes<L>;
+class one_frame_walk {
+    using N = one_frame_lanes<L>;
     using K = typename N::K;
-    using steps = lone_steps<L>;
+    using steps = one_frame_steps<L>;
     using paths = typename N::list;
     SDPOLAR_USING_LANES(K);
     static constexpr typename K::D d{};
@@ -50,13 +50,14 @@ class lone_walk {
         explicit rooms(const channel_map& map)
             : n(map.sources.size()), sums(steps::level_starts[std::countr_zero(n) + 1]),
               spare(sums + n / N::positions), channel(spare + 512 / N::positions),
-              results(channel + n / lone_bytes + 1) {}
+              results(channel + n / one_frame_bytes + 1) {}
         size_t n, sums, spare, channel, results;
     };
 
 public:
     static size_t scratch_bytes(const channel_map& map) {
-        return rooms(map).results * lone_bytes + (max_lone_frames + 1) * map.sources.size() / 8;
+        return rooms(map).results * one_frame_bytes +
+               (max_frames_in_turn + 1) * map.sources.size() / 8;
     }
 
     static void decode(const frame_group& group) {
@@ -73,15 +74,16 @@ public:
     }
 
 private:
-    /// The lengths of node that have code of their own, as in lone_node.
+    /// The lengths of node that have code of their own, as in one_frame_node.
     static constexpr size_t lengths[] = {
-        16, 32, 64, lone_bytes == 32 ? 128 : long_node, long_node, root_node};
+        16, 32, 64, one_frame_bytes == 32 ? 128 : one_path_node, one_path_node, root_node};
 
     /// For each level, its place in `lengths`.
     static constexpr auto usual_lengths = [] {
         std::array<uint8_t, 16> made{};
         for (int level = 0; level < 16; level++)
-            made[level] = std::clamp(level - std::countr_zero(16 / L), 0, lone_bytes == 32 ? 4 : 3);
+            made[level] =
+                std::clamp(level - std::countr_zero(16 / L), 0, one_frame_bytes == 32 ? 4 : 3);
         return made;
     }();
 
@@ -90,7 +92,7 @@ private:
         const auto* const channel = reinterpret_cast<const uint8_t*>(scratch + at.channel);
         const int top = std::countr_zero(at.n);
         auto length_at = usual_lengths;
-        if (lengths[length_at[top]] == long_node)
+        if (lengths[length_at[top]] == one_path_node)
             length_at[top] = 5;
         else
             for (size_t i = 0; i < at.n / N::positions; i++)
@@ -151,13 +153,13 @@ private:
         if (what == action::parity_check || what == action::unconstrained)
             return size <= max_fork_node;
         if (what == action::upper_upper || what == action::lower_upper)
-            return size >= 32 || lengths[length] == long_node;
+            return size >= 32 || lengths[length] == one_path_node;
         return true;
     }
 
     /// One path's codeword, eight positions to a byte.
     static HWY_INLINE void pack(const V* sums, size_t n, uint8_t path, uint8_t* bits) {
-        const hn::FixedTag<int8_t, L == 1 ? lone_bytes : 16> part;
+        const hn::FixedTag<int8_t, L == 1 ? one_frame_bytes : 16> part;
         constexpr size_t count = hn::MaxLanes(part);
         alignas(16) static constexpr auto picks = [] {
             std::array<std::array<int8_t, 16>, L> made{};
@@ -187,7 +189,7 @@ private:
     /// The best accepted path, or else the best. `bits` has room for two.
     static HWY_INLINE path_choice choose(const paths& list, const V* sums, size_t n, uint8_t* bits,
                                          const frame_group& group) {
-        alignas(lone_bytes) uint8_t origins[lone_bytes], metrics[lone_bytes];
+        alignas(one_frame_bytes) uint8_t origins[one_frame_bytes], metrics[one_frame_bytes];
         hn::Store(list.origin[0], d, origins);
         hn::Store(list.metric[0], d, metrics);
         const float base = list.base.value();

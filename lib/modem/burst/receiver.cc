@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "burst_receiver.h"
+#include "receiver.h"
 
 #include <utility>
 

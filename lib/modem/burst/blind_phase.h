@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "tracker.h"
+#include "modem/tracker.h"
 
 #include <array>
 

@@ -2,17 +2,17 @@
 // The decisions. Each kind of leaf makes only the candidates that can survive, best first, and
 // stops at the first round that no frame gains from. Each leaves its codewords in `sums`, and its
 // path copies in the list's `origin`.
-#if defined(SDPOLAR_LEAVES_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_LEAVES_INL_H
-#undef SDPOLAR_LEAVES_INL_H
+#if defined(SDPOLAR_MANY_FRAMES_LEAVES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_MANY_FRAMES_LEAVES_INL_H
+#undef SDPOLAR_MANY_FRAMES_LEAVES_INL_H
 #else
-#define SDPOLAR_LEAVES_INL_H
+#define SDPOLAR_MANY_FRAMES_LEAVES_INL_H
 #endif
 
 #include "partial_sums-inl.h"
-#include "processing_unit-inl.h"
+#include "kernels/processing_unit-inl.h"
 #include "symbol_metrics-inl.h"
-#include "../decoder/schedule.h"
+#include "decoder/schedule.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The pruning of a long list. A threshold takes the place of a sorter, so paths stay in no order.
-#if defined(SDPOLAR_LONG_POOL_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_LONG_POOL_INL_H
-#undef SDPOLAR_LONG_POOL_INL_H
+#if defined(SDPOLAR_ONE_PATH_POOL_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_ONE_PATH_POOL_INL_H
+#undef SDPOLAR_ONE_PATH_POOL_INL_H
 #else
-#define SDPOLAR_LONG_POOL_INL_H
+#define SDPOLAR_ONE_PATH_POOL_INL_H
 #endif
 
-#include "lanes-inl.h"
+#include "kernels/lanes-inl.h"
 #include <algorithm>
 #include <bit>
 
@@ -15,7 +15,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
 
 /// A long list works on one path at a time, with up to eight of its positions in the lanes.
-struct long_lanes {
+struct one_path_lanes {
     static constexpr hn::CappedTag<float, 8> df{};
     static constexpr hn::CappedTag<int32_t, 8> di{};
     using F = hn::Vec<hn::CappedTag<float, 8>>;
@@ -32,7 +32,7 @@ struct long_lanes {
 
 /// Keeps the best L of the candidates offered. Among equals the earlier wins, so the result does
 /// not depend on when the pool is thinned, nor on the width of a vector.
-class candidate_pool : long_lanes {
+class candidate_pool : one_path_lanes {
 public:
     /// The most that may be offered between two calls of make_room(), and a vector to spare.
     static constexpr size_t slack = 256 + 4 * 8;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "demodulator.h"
 
-#include "slips.h"
+#include "phase_jumps.h"
 
 namespace gr::sdpolar::modem {
 
@@ -240,7 +240,7 @@ demodulated demodulator::demodulate(stream_view stream, const burst& it) {
         for (size_t k = first; k < end; k++, turn *= step)
             symbols[k] *= sample(turn);
     }
-    undo_slips(layout, it.head.carrier.snr(), symbols);
+    undo_phase_jumps(layout, it.head.carrier.snr(), symbols);
 
     std::vector<sample> sent = d_form->head(layout.fields);
     std::vector<sample> known(symbols.begin(), symbols.begin() + layout.head);

@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "modem/kernels.cc"
+#define HWY_TARGET_INCLUDE "modem/burst/kernels.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

@@ -1,20 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The decisions of a long list. Each leaf offers its candidates to a pool, and takes the survivors.
-#if defined(SDPOLAR_LONG_LEAVES_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_LONG_LEAVES_INL_H
-#undef SDPOLAR_LONG_LEAVES_INL_H
+#if defined(SDPOLAR_ONE_PATH_LEAVES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_ONE_PATH_LEAVES_INL_H
+#undef SDPOLAR_ONE_PATH_LEAVES_INL_H
 #else
-#define SDPOLAR_LONG_LEAVES_INL_H
+#define SDPOLAR_ONE_PATH_LEAVES_INL_H
 #endif
 
-#include "long_pool-inl.h"
-#include "../decoder/schedule.h"
+#include "pool-inl.h"
+#include "decoder/schedule.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
 
 /// The messages of every path at one node. A node under eight positions is padded with zeros.
-struct long_node_messages {
+struct one_path_node_messages {
     float* values;
     size_t size;
     size_t stride; ///< 0 at the root, which all paths share
@@ -32,7 +32,7 @@ alignas(32) inline constexpr auto sign_masks = [] {
 }();
 
 /// A sum over positions, which adds in the same order on every instruction set.
-struct eight_sums : long_lanes {
+struct eight_sums : one_path_lanes {
     F parts[8 / lanes];
 
     HWY_INLINE eight_sums() {
@@ -61,19 +61,19 @@ HWY_INLINE void for_vectors(size_t size, Use use) {
     size_t start = 0;
     do {
 #pragma GCC unroll 2
-        for (size_t lane = 0; lane < 8; lane += long_lanes::lanes)
+        for (size_t lane = 0; lane < 8; lane += one_path_lanes::lanes)
             use(start + lane, lane);
     } while ((start += 8) < size);
 }
 
 /// The surviving paths of one frame.
-class long_list : long_lanes {
+class one_path : one_path_lanes {
 public:
     static constexpr size_t words(size_t list_size) {
         return 2 * candidate_pool::capacity(list_size) + 6 * list_size + 8 * 256;
     }
 
-    long_list(size_t list_size, int32_t* memory)
+    one_path(size_t list_size, int32_t* memory)
         : metric(reinterpret_cast<float*>(memory)),
           origin(reinterpret_cast<uint32_t*>(memory + list_size)), d_list_size(list_size),
           d_hard(origin + list_size), d_weakest(d_hard + list_size), d_odd(d_weakest + list_size),
@@ -87,7 +87,7 @@ public:
     size_t count = 1;
 
     /// Every position of a path must be its `bits` entry, or without them zero.
-    HWY_NOINLINE void imposed(const long_node_messages in, const uint32_t* bits) {
+    HWY_NOINLINE void imposed(const one_path_node_messages in, const uint32_t* bits) {
         for (size_t p = 0, paths = count; p < paths; p++) {
             eight_sums cost;
             const F sign = hn::Set(df, bits && bits[p] ? -1 : 1);
@@ -100,7 +100,7 @@ public:
     }
 
     /// Leaves all ones or zero in `words`.
-    HWY_NOINLINE void repetition(const long_node_messages in, bool both, uint32_t* words) {
+    HWY_NOINLINE void repetition(const one_path_node_messages in, bool both, uint32_t* words) {
         candidate_pool pool(d_keys, d_tags, d_list_size);
         const size_t paths = count;
         for (size_t p = 0; p < paths; p++) {
@@ -125,7 +125,7 @@ public:
     /// That never costs less, so one that is dropped takes no survivor with it. With `Even`, the
     /// weakest position is whatever makes the parity even.
     template <bool Even, size_t Size>
-    HWY_NOINLINE void weakest_bits(const long_node_messages in, uint32_t* words) {
+    HWY_NOINLINE void weakest_bits(const one_path_node_messages in, uint32_t* words) {
         static_assert(Size <= max_long_fork_node);
         alignas(32) static constexpr auto flips = [] {
             std::array<int32_t, Size> table{};
@@ -176,8 +176,8 @@ public:
     }
 
     /// Offers the best `kept` of each path's `total` codewords, which go in the lanes.
-    HWY_NOINLINE void symbol(const long_node_messages in, const uint32_t* codewords, size_t total,
-                             size_t kept, uint32_t* words) {
+    HWY_NOINLINE void symbol(const one_path_node_messages in, const uint32_t* codewords,
+                             size_t total, size_t kept, uint32_t* words) {
         int32_t* const signs = d_signs;
         for (size_t c = 0; c < std::max(total, lanes); c++)
             for (size_t i = 0; i < 8; i++)

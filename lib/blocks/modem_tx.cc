@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // modem_tx's work: PDUs to tagged bursts, each shaped as the output has room for it.
-#include "modem/waveform.h"
+#include "modem/burst/waveform.h"
 #include "packet/transmitter.h"
 #include "pdu_inbox.h"
 #include "time_tag.h"

@@ -1,28 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The decisions of leaves-inl.h for a lone frame. Each saturates, rebases and breaks ties exactly
+// The decisions of many_frames/ for a single frame. Each saturates, rebases and breaks ties exactly
 // as its namesake there does.
-#if defined(SDPOLAR_LONE_LEAVES_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_LONE_LEAVES_INL_H
-#undef SDPOLAR_LONE_LEAVES_INL_H
+#if defined(SDPOLAR_ONE_FRAME_LEAVES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_ONE_FRAME_LEAVES_INL_H
+#undef SDPOLAR_ONE_FRAME_LEAVES_INL_H
 #else
-#define SDPOLAR_LONE_LEAVES_INL_H
+#define SDPOLAR_ONE_FRAME_LEAVES_INL_H
 #endif
 
-#include "lone_lanes-inl.h"
-#include "../decoder/schedule.h"
+#include "lanes-inl.h"
+#include "decoder/schedule.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
 
 template <unsigned L>
-struct lone_leaves {
-    using N = lone_lanes<L>;
+struct one_frame_leaves {
+    using N = one_frame_lanes<L>;
     using K = typename N::K;
     using paths = typename N::list;
     SDPOLAR_USING_LANES(K);
     static constexpr typename K::D d{};
     template <size_t Bytes>
-    using node = lone_node<L, Bytes>;
+    using node = one_frame_node<L, Bytes>;
 
     template <size_t Bytes>
     static HWY_INLINE void frozen(paths& list, const node<Bytes>& in) {
@@ -143,8 +143,8 @@ struct lone_leaves {
         V few[2 * (Count / N::positions + 1)];
         V* const labels = Count ? few : spare;
         const auto label_of = [&](size_t i) { return labels[i]; };
-        choices<HWY_MIN(Count ? Count * L : lone_bytes, lone_bytes), decltype(label_of)> next{
-            labels + count, count, label_of};
+        choices<HWY_MIN(Count ? Count * L : one_frame_bytes, one_frame_bytes), decltype(label_of)>
+            next{labels + count, count, label_of};
         if (now.level < 3)
             std::memset(messages + (L << now.level), 0, 7 * L);
         const auto offer = [&](size_t i) {

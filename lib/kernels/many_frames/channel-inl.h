@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The root of the tree. All paths of a frame share its channel values, so they are stored once.
-#if defined(SDPOLAR_CHANNEL_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_CHANNEL_INL_H
-#undef SDPOLAR_CHANNEL_INL_H
+#if defined(SDPOLAR_MANY_FRAMES_CHANNEL_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_MANY_FRAMES_CHANNEL_INL_H
+#undef SDPOLAR_MANY_FRAMES_CHANNEL_INL_H
 #else
-#define SDPOLAR_CHANNEL_INL_H
+#define SDPOLAR_MANY_FRAMES_CHANNEL_INL_H
 #endif
 
-#include "arithmetic-inl.h"
-#include "../decoder/channel_map.h"
+#include "kernels/arithmetic-inl.h"
+#include "decoder/channel_map.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../buffer.h"
+#include "../../python/sdpolar/bindings/buffer.h"
 
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>

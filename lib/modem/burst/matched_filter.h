@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "history.h"
+#include "modem/history.h"
 #include "kernels.h"
 
 namespace gr::sdpolar::modem {

@@ -5,7 +5,7 @@
 
 #include "blind_phase.h"
 #include "header_reader.h"
-#include "tracker.h"
+#include "modem/tracker.h"
 
 #include <map>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "misfit.h"
+#include "rounding_check.h"
 
 #include <algorithm>
 #include <bit>
@@ -32,12 +32,12 @@ bool is_coarse(const int8_t* values, size_t length) {
 
 } // namespace
 
-misfit_test::misfit_test(const code& description)
+rounding_check::rounding_check(const code& description)
     : d_unfrozen(description.payload.size() + description.checks.size()),
       d_information(information_words(description)) {}
 
-bool misfit_test::operator()(const suspect& frame, const channel_map& channel,
-                             uint8_t* spare) const {
+bool rounding_check::operator()(const suspect& frame, const channel_map& channel,
+                                uint8_t* spare) const {
     const auto* bytes = reinterpret_cast<const int8_t*>(frame.values);
     if (frame.value_bytes == 1 && frame.contradicted && is_coarse(bytes, channel.length))
         return true;
@@ -56,7 +56,7 @@ bool misfit_test::operator()(const suspect& frame, const channel_map& channel,
 
 /// A few faint values in a pattern, as from a fade or a notch, can take a whole bit channel with
 /// them. This polarizes them as erasures: f needs both of its inputs, and g either.
-bool misfit_test::erases_information(const uint8_t* faint, const channel_map& channel) const {
+bool rounding_check::erases_information(const uint8_t* faint, const channel_map& channel) const {
     const size_t n = channel.sources.size(), count = d_information.size();
     uint64_t erased[max_length / 64];
     erased[0] = 0;

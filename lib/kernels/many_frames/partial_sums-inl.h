@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Partial sums: the codeword of each finished node, eight positions to a row.
-#if defined(SDPOLAR_PARTIAL_SUMS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_PARTIAL_SUMS_INL_H
-#undef SDPOLAR_PARTIAL_SUMS_INL_H
+#if defined(SDPOLAR_MANY_FRAMES_PARTIAL_SUMS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_MANY_FRAMES_PARTIAL_SUMS_INL_H
+#undef SDPOLAR_MANY_FRAMES_PARTIAL_SUMS_INL_H
 #else
-#define SDPOLAR_PARTIAL_SUMS_INL_H
+#define SDPOLAR_MANY_FRAMES_PARTIAL_SUMS_INL_H
 #endif
 
-#include "arithmetic-inl.h"
+#include "kernels/arithmetic-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {

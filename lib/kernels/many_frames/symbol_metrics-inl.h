@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The S-COMBS stages and the first pruning stage: what each choice at a leaf costs each path, and
 // those choices in order, cheapest first.
-#if defined(SDPOLAR_SYMBOL_METRICS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_SYMBOL_METRICS_INL_H
-#undef SDPOLAR_SYMBOL_METRICS_INL_H
+#if defined(SDPOLAR_MANY_FRAMES_SYMBOL_METRICS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_MANY_FRAMES_SYMBOL_METRICS_INL_H
+#undef SDPOLAR_MANY_FRAMES_SYMBOL_METRICS_INL_H
 #else
-#define SDPOLAR_SYMBOL_METRICS_INL_H
+#define SDPOLAR_MANY_FRAMES_SYMBOL_METRICS_INL_H
 #endif
 
-#include "arithmetic-inl.h"
+#include "kernels/arithmetic-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {

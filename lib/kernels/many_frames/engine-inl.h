@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Runs a schedule on one group of frames.
-#if defined(SDPOLAR_ENGINE_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_ENGINE_INL_H
-#undef SDPOLAR_ENGINE_INL_H
+#if defined(SDPOLAR_MANY_FRAMES_ENGINE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_MANY_FRAMES_ENGINE_INL_H
+#undef SDPOLAR_MANY_FRAMES_ENGINE_INL_H
 #else
-#define SDPOLAR_ENGINE_INL_H
+#define SDPOLAR_MANY_FRAMES_ENGINE_INL_H
 #endif
 
 #include "channel-inl.h"
-#include "crc-inl.h"
+#include "kernels/crc-inl.h"
 #include "leaves-inl.h"
 #include "position_parallel-inl.h"
-#include "quantiser-inl.h"
+#include "kernels/quantiser-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
@@ -181,7 +181,8 @@ constexpr engine engine_for() {
             &tree_walk<K>::decode};
 }
 
-/// With L=1 or 2, a narrow engine would gain too little on the lone one to repay its time to build.
+/// With L=1 or 2, a narrow engine would gain too little on the one-frame engine to repay its time
+/// to build.
 template <class T, size_t Bytes>
 constexpr std::array<engine, 6> engines_for() {
     return {engine_for<T, 1, vector_bytes>(), engine_for<T, 2, vector_bytes>(),
@@ -189,19 +190,19 @@ constexpr std::array<engine, 6> engines_for() {
             engine_for<T, 16, Bytes>(),       engine_for<T, 32, Bytes>()};
 }
 
-engine lone_engine(unsigned list_size); // in lone.cc
-engine long_engine();                   // in long.cc
+engine one_frame_engine(unsigned list_size); // in one_frame/
+engine one_path_engine();                    // in one_path/
 
 template <class T>
 constexpr kernel_set kernels_for() {
-    // Narrow and lone engines for the other precisions would double the time to build.
+    // Narrow and one-frame engines for the other precisions would double the time to build.
     constexpr size_t narrow = sizeof(T) == 1 ? 16 : vector_bytes;
     return {sizeof(T),
             &frame_quantiser<T>::run,
             engines_for<T, vector_bytes>(),
             engines_for<T, narrow>(),
-            sizeof(T) == 1 ? &lone_engine : nullptr,
-            sizeof(T) == 4 ? &long_engine : nullptr};
+            sizeof(T) == 1 ? &one_frame_engine : nullptr,
+            sizeof(T) == 4 ? &one_path_engine : nullptr};
 }
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

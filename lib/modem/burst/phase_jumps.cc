@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "slips.h"
+#include "phase_jumps.h"
 
 #include <algorithm>
 #include <array>
 
 namespace gr::sdpolar::modem {
 
-void undo_slips(const burst_layout& layout, double snr, std::span<sample> symbols) {
-    // The log-likelihood that a slip costs, and the most that one pilot gives for it.
-    constexpr double slip_cost = 12, most_weight = 6;
+void undo_phase_jumps(const burst_layout& layout, double snr, std::span<sample> symbols) {
+    // The log-likelihood that a jump costs, and the most that one pilot gives for it.
+    constexpr double jump_cost = 12, most_weight = 6;
     constexpr sample quarters[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
     const double weight = std::min(2 * snr, most_weight);
     const uint8_t step = layout.fields.bits_per_symbol() == 1 ? 2 : 1;
@@ -24,13 +24,13 @@ void undo_slips(const burst_layout& layout, double snr, std::span<sample> symbol
         if (!is_pilot)
             return;
         const uint8_t leader = best();
-        const double after_slip = score[leader] - slip_cost;
+        const double after_jump = score[leader] - jump_cost;
         const sample error = symbols[k] * std::conj(known_symbol(k));
         pilot& it = pilots.emplace_back(pilot{k, {}});
         for (uint8_t turn = 0; turn < 4; turn += step) {
-            it.turn_before[turn] = score[turn] >= after_slip ? turn : leader;
+            it.turn_before[turn] = score[turn] >= after_jump ? turn : leader;
             score[turn] =
-                std::max(score[turn], after_slip) + weight * std::real(error * quarters[turn]);
+                std::max(score[turn], after_jump) + weight * std::real(error * quarters[turn]);
         }
     });
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Compiles the engine for long lists.
-#include "../decoder/engine.h"
-#include "../decoder/workspace.h"
+#include "decoder/engine.h"
+#include "decoder/workspace.h"
 
 // Before Highway, so that the standard library is compiled for the baseline instruction set.
 #include <array>
@@ -11,16 +11,16 @@
 #include <utility>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/long.cc"
+#define HWY_TARGET_INCLUDE "kernels/one_path/engine.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
 #if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
-#include "long_engine-inl.h"
+#include "engine-inl.h"
 
 namespace gr::sdpolar::HWY_NAMESPACE {
-engine long_engine() {
-    return {1, 1, &long_walk::scratch_bytes, &long_walk::decode};
+engine one_path_engine() {
+    return {1, 1, &one_path_walk::scratch_bytes, &one_path_walk::decode};
 }
 } // namespace gr::sdpolar::HWY_NAMESPACE
 #endif

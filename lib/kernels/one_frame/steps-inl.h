@@ -1,27 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The steps of a lone frame's walk. Each waits for the one before it, so a short node passes from
+// The steps of a single frame's walk. Each waits for the one before it, so a short node passes from
 // step to step in a register, and each step is compiled for each length of node.
-#if defined(SDPOLAR_LONE_STEPS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_LONE_STEPS_INL_H
-#undef SDPOLAR_LONE_STEPS_INL_H
+#if defined(SDPOLAR_ONE_FRAME_STEPS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_ONE_FRAME_STEPS_INL_H
+#undef SDPOLAR_ONE_FRAME_STEPS_INL_H
 #else
-#define SDPOLAR_LONE_STEPS_INL_H
+#define SDPOLAR_ONE_FRAME_STEPS_INL_H
 #endif
 
-#include "lone_leaves-inl.h"
+#include "leaves-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
 
 template <unsigned L>
-class lone_steps {
-    using N = lone_lanes<L>;
+class one_frame_steps {
+    using N = one_frame_lanes<L>;
     using K = typename N::K;
-    using leaf = lone_leaves<L>;
+    using leaf = one_frame_leaves<L>;
     SDPOLAR_USING_LANES(K);
     static constexpr typename K::D d{};
     template <size_t Bytes>
-    using node = lone_node<L, Bytes>;
+    using node = one_frame_node<L, Bytes>;
 
 public:
     /// Each level has the origin and the partial sums of its left half, then its messages.
@@ -29,12 +29,12 @@ public:
         std::array<uint32_t, 17> starts{2};
         for (size_t level = 0; level < 16; level++)
             starts[level + 1] =
-                starts[level] + 2 + (HWY_MAX(1u << level, 12) * L + 31) / lone_bytes;
+                starts[level] + 2 + (HWY_MAX(1u << level, 12) * L + 31) / one_frame_bytes;
         return starts;
     }();
 
     /// `channel` is the frame in the order of x. `sums` gets the codeword of every path.
-    HWY_INLINE lone_steps(const uint8_t* channel, V* levels, V* sums)
+    HWY_INLINE one_frame_steps(const uint8_t* channel, V* levels, V* sums)
         : d_channel(channel), d_levels(levels), d_next(reinterpret_cast<uint8_t*>(sums)) {
         list.start();
         state() = K::zero();
@@ -192,7 +192,7 @@ public:
             word = hn::Or(word, hn::IfThenElseZero(math::says_one(sums), position_bits(i)));
             sums = hn::Xor(sums, hn::VecFromMask(d, hn::TestBit(coset, position_bits(i))));
         });
-        word = N::template across<HWY_MIN(8 * L, lone_bytes)>(
+        word = N::template across<HWY_MIN(8 * L, one_frame_bytes)>(
             word, [](V a, V b) { return hn::Or(a, b); });
         state() = hn::Xor(state(), K::mapped(word, tables.input.low, tables.input.high));
     }
@@ -222,7 +222,7 @@ private:
     }
 
     static constexpr size_t half_of(size_t bytes) {
-        return bytes >= long_node ? long_node : HWY_MAX(bytes / 2, 16);
+        return bytes >= one_path_node ? one_path_node : HWY_MAX(bytes / 2, 16);
     }
 
     template <size_t Bytes>

@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Runs a schedule on one frame with a long list, in float32. No path is ever copied: a step reads
 // each path's messages and partial sums from the place that its origin names.
-#if defined(SDPOLAR_LONG_ENGINE_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_LONG_ENGINE_INL_H
-#undef SDPOLAR_LONG_ENGINE_INL_H
+#if defined(SDPOLAR_ONE_PATH_ENGINE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_ONE_PATH_ENGINE_INL_H
+#undef SDPOLAR_ONE_PATH_ENGINE_INL_H
 #else
-#define SDPOLAR_LONG_ENGINE_INL_H
+#define SDPOLAR_ONE_PATH_ENGINE_INL_H
 #endif
 
-#include "crc-inl.h"
-#include "long_leaves-inl.h"
-#include "../decoder/workspace.h"
+#include "kernels/crc-inl.h"
+#include "leaves-inl.h"
+#include "decoder/workspace.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
 
-class long_walk : long_lanes {
+class one_path_walk : one_path_lanes {
 public:
     /// For the chosen path alone. The list's memory is borrowed only if a frame climbs this far.
     static size_t scratch_bytes(const channel_map& map) { return map.sources.size() / 8 + 8; }
@@ -23,7 +23,7 @@ public:
     static void decode(const frame_group& group) {
         const size_t n = group.channel.sources.size(), list_size = group.program.list_size;
         const workspace memory(4 * words(n, list_size));
-        long_walk walk(n, list_size, reinterpret_cast<uint32_t*>(memory.data()));
+        one_path_walk walk(n, list_size, reinterpret_cast<uint32_t*>(memory.data()));
         const auto* const quantised = reinterpret_cast<const float*>(group.quantised);
         for (size_t i = 0; i < n; i++)
             walk.d_levels[std::countr_zero(n)].messages.values[i] =
@@ -36,7 +36,7 @@ public:
 private:
     /// What the walk holds for the nodes of one size.
     struct level {
-        long_node_messages messages;
+        one_path_node_messages messages;
         size_t words;          ///< of one path's codeword
         uint32_t *sums, *left; ///< the codewords of the last node, and of its left neighbour
         uint32_t* left_origin; ///< the list's origin after this node's left half
@@ -47,12 +47,12 @@ private:
     static constexpr size_t gap = 48;
 
     static size_t words(size_t n, size_t list_size) {
-        return long_list::words(list_size) + 2 * n + 128 * gap + list_size * (n + n / 8 + 80);
+        return one_path::words(list_size) + 2 * n + 128 * gap + list_size * (n + n / 8 + 80);
     }
 
-    long_walk(size_t n, size_t list_size, uint32_t* memory)
+    one_path_walk(size_t n, size_t list_size, uint32_t* memory)
         : d_list(list_size, reinterpret_cast<int32_t*>(memory)) {
-        memory += long_list::words(list_size);
+        memory += one_path::words(list_size);
         const auto claim = [&](size_t count) {
             return std::exchange(memory, memory + count + gap);
         };
@@ -74,7 +74,7 @@ private:
 
     void take(const step& now, const uint32_t* table) {
         level& it = d_levels[now.level];
-        const long_node_messages& in = it.messages;
+        const one_path_node_messages& in = it.messages;
         switch (now.what) {
         case action::spread:
             break;
@@ -163,7 +163,7 @@ private:
     template <bool Lower, bool Deeper, bool Short>
     static HWY_NOINLINE void descend(const level& it, size_t paths) {
         const level child = (&it)[-1];
-        const long_node_messages in = it.messages, deeper = (&it)[Deeper ? -2 : -1].messages;
+        const one_path_node_messages in = it.messages, deeper = (&it)[Deeper ? -2 : -1].messages;
         const uint32_t* const origin = it.left_origin;
         const size_t half = in.size / 2;
         for (size_t p = 0; p < paths; p++) {
@@ -186,7 +186,7 @@ private:
     }
 
     HWY_NOINLINE void skip_upper(const level& it) {
-        const long_node_messages in = it.messages, out = (&it)[-1].messages;
+        const one_path_node_messages in = it.messages, out = (&it)[-1].messages;
         float* const metric = d_list.metric;
         for (size_t p = 0, paths = d_list.count; p < paths; p++) {
             eight_sums cost;
@@ -249,7 +249,7 @@ private:
     }
 
     HWY_NOINLINE void enter_coset(const level& it, const coset_tables& tables) {
-        const long_node_messages in = it.messages;
+        const one_path_node_messages in = it.messages;
         const uint32_t* const state = d_register;
         for (size_t p = 0, paths = d_list.count; p < paths; p++)
             for_vectors(8, [&, coset = tables.coset.of(state[p])](size_t i, size_t lane) {
@@ -289,7 +289,7 @@ private:
         return {group.scratch, metrics[best], read_out(best), rank, accepted};
     }
 
-    long_list d_list;
+    one_path d_list;
     level d_levels[16];
     // For each path: the precoder's register, and a parity-check bit in the making.
     uint32_t *d_register, *d_parity, *d_spare;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "channel_map.h"
-#include "../code/words.h"
+#include "code/words.h"
 
 namespace gr::sdpolar {
 
@@ -15,9 +15,9 @@ struct suspect {
     bool contradicted; ///< whether the chosen codeword disagrees with any
 };
 
-class misfit_test {
+class rounding_check {
 public:
-    explicit misfit_test(const code& description);
+    explicit rounding_check(const code& description);
 
     /// Whether float32 may do better. `spare` has room for `channel.stride` bytes.
     bool operator()(const suspect& frame, const channel_map& channel, uint8_t* spare) const;

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A few frames' paths fill one block. Their B-TRANS stages put further positions in the rest.
-#if defined(SDPOLAR_POSITION_PARALLEL_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_POSITION_PARALLEL_INL_H
-#undef SDPOLAR_POSITION_PARALLEL_INL_H
+#if defined(SDPOLAR_MANY_FRAMES_POSITION_PARALLEL_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_MANY_FRAMES_POSITION_PARALLEL_INL_H
+#undef SDPOLAR_MANY_FRAMES_POSITION_PARALLEL_INL_H
 #else
-#define SDPOLAR_POSITION_PARALLEL_INL_H
+#define SDPOLAR_MANY_FRAMES_POSITION_PARALLEL_INL_H
 #endif
 
 #include "channel-inl.h"
-#include "processing_unit-inl.h"
+#include "kernels/processing_unit-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // modem_rx's work: samples to PDUs, status records and corrected symbols.
-#include "modem/burst_receiver.h"
+#include "modem/burst/receiver.h"
 #include "outlet.h"
 #include "packet/receiver.h"
 #include "time_tag.h"

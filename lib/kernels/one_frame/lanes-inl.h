@@ -1,31 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The layout for a lone frame: positions times paths in the lanes, eight bits each.
+// The layout for a single frame: positions times paths in the lanes, eight bits each.
 //
-// It is the layout of lanes-inl.h with a position in the place of each frame, so the same sorter
+// It is the shared layout with a position in the place of each frame, so the same sorter
 // and path copies serve it. What belongs to a path, such as its metric, stands at every position.
 // A node that is shorter than a vector is repeated to fill it. A partial sum is a lane's top bit.
-#if defined(SDPOLAR_LONE_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SDPOLAR_LONE_LANES_INL_H
-#undef SDPOLAR_LONE_LANES_INL_H
+#if defined(SDPOLAR_ONE_FRAME_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SDPOLAR_ONE_FRAME_LANES_INL_H
+#undef SDPOLAR_ONE_FRAME_LANES_INL_H
 #else
-#define SDPOLAR_LONE_LANES_INL_H
+#define SDPOLAR_ONE_FRAME_LANES_INL_H
 #endif
 
-#include "processing_unit-inl.h"
+#include "kernels/processing_unit-inl.h"
 #include <cstring>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
 
 /// Most nodes are too short for more.
-inline constexpr size_t lone_bytes = HWY_MIN(vector_bytes, 32);
+inline constexpr size_t one_frame_bytes = HWY_MIN(vector_bytes, 32);
 
 template <unsigned L>
-struct lone_lanes : lanes<int8_t, L, lone_bytes> {
-    using K = lanes<int8_t, L, lone_bytes>;
+struct one_frame_lanes : lanes<int8_t, L, one_frame_bytes> {
+    using K = lanes<int8_t, L, one_frame_bytes>;
     using V = typename K::V;
     static constexpr typename K::D d{};
-    static constexpr size_t positions = lone_bytes / L; ///< in a vector
+    static constexpr size_t positions = one_frame_bytes / L; ///< in a vector
     static constexpr int vector_level = std::countr_zero(positions);
 
     /// `frame_totals`, outside the vector registers.
@@ -43,12 +43,12 @@ struct lone_lanes : lanes<int8_t, L, lone_bytes> {
     template <class F>
     static HWY_INLINE V constant(F, int level = 0) {
         alignas(64) static constexpr auto table = [] {
-            std::array<uint8_t, (vector_level + 1) * lone_bytes> made{};
+            std::array<uint8_t, (vector_level + 1) * one_frame_bytes> made{};
             for (unsigned i = 0; i < made.size(); i++)
-                made[i] = F()(i % lone_bytes, i / lone_bytes);
+                made[i] = F()(i % one_frame_bytes, i / one_frame_bytes);
             return made;
         }();
-        return hn::Load(d, &table[level * lone_bytes]);
+        return hn::Load(d, &table[level * one_frame_bytes]);
     }
 
     /// Each lane's position in its node.
@@ -113,16 +113,16 @@ struct lone_lanes : lanes<int8_t, L, lone_bytes> {
 };
 
 /// Lengths that stand for any node of over four vectors, and for such a one that is the channel.
-inline constexpr size_t long_node = 1 << 20, root_node = 2 * long_node;
+inline constexpr size_t one_path_node = 1 << 20, root_node = 2 * one_path_node;
 
 /// A node's messages, `Bytes` long. 16 stands for shorter ones too.
 template <unsigned L, size_t Bytes>
-struct lone_node {
-    using N = lone_lanes<L>;
+struct one_frame_node {
+    using N = one_frame_lanes<L>;
     SDPOLAR_USING_LANES(N);
-    static constexpr bool fits = Bytes <= lone_bytes, is_long = Bytes >= long_node;
-    static constexpr size_t reach = HWY_MIN(Bytes, lone_bytes); ///< the lanes that may differ
-    static constexpr size_t registers = fits || is_long ? 1 : Bytes / lone_bytes;
+    static constexpr bool fits = Bytes <= one_frame_bytes, is_long = Bytes >= one_path_node;
+    static constexpr size_t reach = HWY_MIN(Bytes, one_frame_bytes); ///< the lanes that may differ
+    static constexpr size_t registers = fits || is_long ? 1 : Bytes / one_frame_bytes;
     static constexpr size_t group_bytes = rebase_interval * L;
 
     V* stored;
