@@ -11,8 +11,9 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio.sdpolar import Crc, Decoder, PolarCode
+from gnuradio.sdpolar._core import CRC_POLYNOMIALS
 from gnuradio.sdpolar.code import BlockCode
-from gnuradio.sdpolar.code.tuning import CRC_POLYNOMIALS, Recipe, tuned_layout
+from gnuradio.sdpolar.code.tuning import Recipe, tuned_layout
 from gnuradio.sdpolar.sim.channel import Channel
 from gnuradio.sdpolar.sim.link import Link
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tries a grid of recipes for a tuned code of one size. It found the table in sdpolar/code/tuning.py.
+"""Tries a grid of recipes for a tuned code of one size. It found the table in lib/code/tuning.cc.
 
 Choose an Eb/N0 where about 3 frames in 1000 are lost, and take a recipe from the middle of those that tie.
 """

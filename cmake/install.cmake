@@ -18,11 +18,20 @@ install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 include(CMakePackageConfigHelpers)
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-sdpolar)
 set(config ${PROJECT_BINARY_DIR}/gnuradio-sdpolarConfig)
-install(TARGETS gnuradio-sdpolar EXPORT targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(EXPORT targets NAMESPACE gnuradio:: FILE gnuradio-sdpolarTargets.cmake DESTINATION ${config_dir})
+foreach(part core fec)
+    if(TARGET gnuradio-sdpolar-${part})
+        install(TARGETS gnuradio-sdpolar-${part} EXPORT ${part} INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+        install(EXPORT ${part} NAMESPACE gnuradio:: FILE gnuradio-sdpolar-${part}.cmake DESTINATION ${config_dir})
+    endif()
+endforeach()
 configure_file(cmake/gnuradio-sdpolarConfig.cmake.in ${config}.cmake @ONLY)
 write_basic_package_version_file(${config}Version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${config}.cmake ${config}Version.cmake DESTINATION ${config_dir})
+
+# Its paths are relative to itself, so it holds wherever the package is put.
+file(RELATIVE_PATH headers_from_pc ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(cmake/gnuradio-sdpolar.pc.in gnuradio-sdpolar.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/gnuradio-sdpolar.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
 add_custom_target(uninstall COMMAND ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/uninstall.cmake
                   WORKING_DIRECTORY ${PROJECT_BINARY_DIR})

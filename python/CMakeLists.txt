@@ -26,24 +26,19 @@ pybind11_add_module(_core NO_EXTRAS
     sdpolar/bindings/decode_call.cc
     sdpolar/bindings/frames.cc
     sdpolar/bindings/modem.cc
+    sdpolar/bindings/packets.cc
     sdpolar/bindings/sim.cc)
-target_link_libraries(_core PRIVATE sdpolar_modem sdpolar_sim)
+target_link_libraries(_core PRIVATE sdpolar_sim)
 
 if(Gnuradio_FOUND)
     pybind11_add_module(_glue NO_EXTRAS
-        ../lib/blocks/blocks.cc
-        ../lib/blocks/fec.cc
-        ../lib/blocks/inbox.cc
-        ../lib/blocks/modem_rx.cc
-        ../lib/blocks/modem_tx.cc
-        ../lib/blocks/module.cc
-        ../lib/blocks/packet_reader.cc
-        ../lib/blocks/packet_stream.cc
-        ../lib/blocks/pdus.cc
-        ../lib/blocks/reports.cc
-        ../lib/blocks/stream_decoder.cc
-        ../lib/blocks/stream_encoder.cc)
-    target_link_libraries(_glue PRIVATE sdpolar_modem sdpolar_fec gnuradio::gnuradio-runtime)
+        sdpolar/bindings/glue/fec.cc
+        sdpolar/bindings/glue/modem_blocks.cc
+        sdpolar/bindings/glue/module.cc
+        sdpolar/bindings/glue/packet_blocks.cc
+        sdpolar/bindings/glue/shared.cc
+        sdpolar/bindings/glue/sidecar.cc)
+    target_link_libraries(_glue PRIVATE sdpolar_blocks sdpolar_fec)
     list(APPEND extensions _glue)
     match_gnuradio_bindings(_glue)
 endif()

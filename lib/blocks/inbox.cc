@@ -3,7 +3,7 @@
 
 #include <chrono>
 
-namespace gr::sdpolar::bindings {
+namespace gr::sdpolar {
 
 namespace {
 
@@ -98,4 +98,4 @@ bool inbox::next_batch() {
     return !d_batch.empty();
 }
 
-} // namespace gr::sdpolar::bindings
+} // namespace gr::sdpolar

@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "glue.h"
-#include "packet/fault_log.h"
+#include "scheduler.h"
+#include "fault_log.h"
 
 #include <atomic>
 #include <deque>
+#include <span>
 
-namespace gr::sdpolar::bindings {
+namespace gr::sdpolar {
 
-/// A block's input message port: it takes whatever is waiting, in batches, without Python.
+/// A block's input message port: it takes whatever is waiting, in batches.
 ///
 /// The scheduler would hand over one message at a time, and not let the block stop before the last.
 class inbox : public std::enable_shared_from_this<inbox> {
@@ -60,4 +61,4 @@ private:
     std::atomic<uint64_t> d_dropped = 0;
 };
 
-} // namespace gr::sdpolar::bindings
+} // namespace gr::sdpolar

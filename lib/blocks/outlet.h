@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "glue.h"
+#include "scheduler.h"
 
 #include <algorithm>
 #include <cstring>
+#include <span>
 
-namespace gr::sdpolar::bindings {
+namespace gr::sdpolar {
 
 /// An output port of a started block, and the items that wait for room on it.
 ///
@@ -24,17 +25,10 @@ public:
     /// The offset that the next item pushed will have.
     uint64_t position() const { return d_block.nitems_written(d_port) + waiting(); }
 
-    /// The items that the buffer has space for.
-    size_t space() const {
-        const auto output = stream();
-        const thread::scoped_lock guard(*output->mutex());
-        return output->space_available();
-    }
-
     /// The items that one call may produce.
     size_t room() const {
         const size_t most = d_block.is_set_max_noutput_items() ? d_block.max_noutput_items() : -1;
-        return std::min(space(), most);
+        return std::min(free_space(*stream()), most);
     }
 
     /// Adds the bytes that `fill` writes, unless it throws.
@@ -70,4 +64,4 @@ private:
     size_t d_first = 0, d_end = 0;
 };
 
-} // namespace gr::sdpolar::bindings
+} // namespace gr::sdpolar

@@ -6,7 +6,7 @@
 #include <optional>
 #include <utility>
 
-namespace gr::sdpolar::bindings {
+namespace gr::sdpolar {
 namespace {
 
 std::string describe(const pmt::pmt_t& value) {
@@ -116,4 +116,4 @@ void packet_reader::note(const std::string& kind, uint64_t offset, const std::st
                          ". Skipping to the next good tag.");
 }
 
-} // namespace gr::sdpolar::bindings
+} // namespace gr::sdpolar

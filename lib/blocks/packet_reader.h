@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/fault_log.h"
-#include "packet/lengths.h"
+#include "fault_log.h"
+#include "lengths.h"
 
 #include <gnuradio/tags.h>
 
 #include <span>
 #include <vector>
 
-namespace gr::sdpolar::bindings {
+namespace gr::sdpolar {
 
 struct stream_packet {
     const uint8_t* items;
@@ -59,4 +59,4 @@ private:
     std::vector<uint8_t> d_store, d_completed;       // of packets that span calls
 };
 
-} // namespace gr::sdpolar::bindings
+} // namespace gr::sdpolar

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet_stream.h"
 
-#include <gnuradio/buffer_reader.h>
-
-namespace gr::sdpolar::bindings {
+namespace gr::sdpolar {
 
 namespace {
 
@@ -49,20 +47,11 @@ bool packet_stream::waiting() const {
 int packet_stream::needs(bool caller_holds_items) const {
     if (waiting())
         return 0;
-    if (!caller_holds_items && d_reader->unfinished().length == 0)
-        return 1;
-    const auto input = running(d_block)->input(0);
-    const thread::scoped_lock guard(*input->mutex());
-    return input->done() && input->items_available() == 0 ? 0 : 1;
+    const bool unfinished = caller_holds_items || d_reader->unfinished().length > 0;
+    return unfinished && input_ends_within(d_block, 0) ? 0 : 1;
 }
 
-void packet_stream::work(pybind11::handle items, size_t noutput_items) {
-    const bool bytes = d_format.item_size == 1;
-    const size_t available = pybind11::len(items);
-    // The array is a view of the scheduler's buffer, which outlasts it.
-    const void* first = bytes ? static_cast<const void*>(buffer<const uint8_t>(items).span().data())
-                              : buffer<const float>(items).span().data();
-    const pybind11::gil_scoped_release unlocked;
+void packet_stream::work(const void* items, size_t available, size_t noutput_items) {
     size_t used = 0;
     if (available == 0 && !waiting()) {
         const stream_packet rest = d_reader->unfinished();
@@ -71,7 +60,7 @@ void packet_stream::work(pybind11::handle items, size_t noutput_items) {
     } else if ((used = window(available, noutput_items))) {
         d_batch.clear();
         d_log->surviving([&] {
-            used = take(static_cast<const uint8_t*>(first), used);
+            used = take(static_cast<const uint8_t*>(items), used);
             convert(d_batch);
         });
         forget_tags(d_block.nitems_read(0) + used - d_reader->unfinished().length);
@@ -99,8 +88,11 @@ size_t packet_stream::window(size_t available, size_t noutput_items) {
 
 size_t packet_stream::take(const uint8_t* items, size_t count) {
     const uint64_t start = d_block.nitems_read(0);
-    std::vector<const tag_t*> lengths = next_tags(count);
-    const bool others = std::erase_if(lengths, [&](const tag_t* tag) { return tag->key != d_key; });
+    read_tags(d_block, start, count, d_read_tags);
+    std::vector<const tag_t*> lengths;
+    for (const tag_t& tag : d_read_tags)
+        if (tag.key == d_key)
+            lengths.push_back(&tag);
     const size_t most_frames = d_outlets.size() > 1 ? d_outlets[1].room() : -1;
     size_t output = 0, frames = 0;
     count = d_reader->read(items, start, count, lengths, [&](const stream_packet& packet) {
@@ -109,29 +101,19 @@ size_t packet_stream::take(const uint8_t* items, size_t count) {
         frames += frames_in(packet.length);
         return output < d_room && frames < most_frames;
     });
-    if (others)
-        keep_tags(count);
+    keep_read_tags(start + count);
     return count;
 }
 
-/// The tags on the next `count` input items, in order. They stay in GNU Radio's buffer until those
-/// items are consumed; a copy would add a quarter to the time.
-std::vector<const tag_t*> packet_stream::next_tags(size_t count) const {
-    const auto input = running(d_block)->input(0);
-    const uint64_t start = input->nitems_read();
-    const auto stream = input->buffer();
-    const thread::scoped_lock guard(*stream->mutex());
-    std::vector<const tag_t*> tags;
-    const auto last = stream->get_tags_lower_bound(start + count);
-    for (auto entry = stream->get_tags_lower_bound(start); entry != last; ++entry)
-        tags.push_back(&entry->second);
-    return tags;
+void packet_stream::keep_tags(size_t count) {
+    read_tags(d_block, d_block.nitems_read(0), count, d_read_tags);
+    keep_read_tags(UINT64_MAX);
 }
 
-void packet_stream::keep_tags(size_t count) {
-    for (const tag_t* tag : next_tags(count))
-        if (!d_key || tag->key != d_key)
-            d_tags.push_back(*tag);
+void packet_stream::keep_read_tags(uint64_t end) {
+    for (tag_t& tag : d_read_tags)
+        if (tag.offset < end && (!d_key || tag.key != d_key))
+            d_tags.push_back(std::move(tag));
 }
 
 void packet_stream::forget_tags(uint64_t offset) {
@@ -175,4 +157,4 @@ void packet_stream::flush(size_t noutput_items) {
         d_emitted.clear();
 }
 
-} // namespace gr::sdpolar::bindings
+} // namespace gr::sdpolar

@@ -8,7 +8,7 @@
 #include <deque>
 #include <optional>
 
-namespace gr::sdpolar::bindings {
+namespace gr::sdpolar {
 
 /// The scheduler's side of a block whose packets change length.
 ///
@@ -32,7 +32,7 @@ public:
     int needs(bool caller_holds_items) const;
 
     /// One call of the block. It consumes and produces by itself.
-    void work(pybind11::handle items, size_t noutput_items);
+    void work(const void* items, size_t available, size_t noutput_items);
 
     // A caller that finds the packets itself makes a call from these steps.
     bool waiting() const;
@@ -67,7 +67,7 @@ protected:
     bool tagged() const { return bool(d_key); }
 
 private:
-    std::vector<const tag_t*> next_tags(size_t count) const;
+    void keep_read_tags(uint64_t end);
     size_t take(const uint8_t* items, size_t count);
     size_t most_output(size_t noutput_items) const;
 
@@ -83,6 +83,7 @@ private:
     std::optional<packet_reader> d_reader;
     size_t d_room = 0;
     std::vector<stream_packet> d_batch;
+    std::vector<tag_t> d_read_tags; ///< on the input of this call
     std::deque<tag_t> d_tags;       ///< the user's, until their packet's place is known
     std::vector<emitted> d_emitted; ///< since the first outlet was last empty
     uint64_t d_position = 0;        ///< the end of the last of those
@@ -93,4 +94,4 @@ private:
     std::atomic<uint64_t> d_dropped = 0;
 };
 
-} // namespace gr::sdpolar::bindings
+} // namespace gr::sdpolar

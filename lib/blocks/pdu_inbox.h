@@ -3,11 +3,11 @@
 #pragma once
 
 #include "inbox.h"
-#include "packet/lengths.h"
+#include "lengths.h"
 
 #include <utility>
 
-namespace gr::sdpolar::bindings {
+namespace gr::sdpolar {
 
 template <class T>
 std::span<const T> items_of(const pmt::pmt_t& vector) {
@@ -72,4 +72,4 @@ protected:
     const pmt::pmt_t d_out = pmt::intern("out");
 };
 
-} // namespace gr::sdpolar::bindings
+} // namespace gr::sdpolar

@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The work of the blocks that take PDUs.
-#include "packet/receiver.h"
-#include "packet/transmitter.h"
+#include "pdus.h"
+
 #include "pdu_inbox.h"
 
 #include <algorithm>
 #include <cmath>
 
-namespace py = pybind11;
-
-namespace gr::sdpolar::bindings {
+namespace gr::sdpolar {
 namespace {
 
 /// Doubles as floats. Scale carries nothing, so values beyond a float's range are moved into it.
@@ -75,7 +72,7 @@ private:
     size_t batch_items() const override { return d_receiver->batch_values(); }
 
     void handle(std::span<const letter> batch) override {
-        std::vector<received_packet> packets;
+        std::vector<batch_packet> packets;
         std::vector<pmt::pmt_t> metadata;
         std::vector<std::vector<float>> converted;
         for (const letter& it : batch) {
@@ -93,7 +90,7 @@ private:
         const bool watched = pmt::is_pair(d_block.message_subscribers(d_status));
         for (size_t i = 0; i < packets.size(); i++)
             d_log->surviving([&] {
-                const received_packet& packet = packets[i];
+                const batch_packet& packet = packets[i];
                 if (packet.records.empty())
                     return;
                 if (watched)
@@ -111,12 +108,11 @@ private:
     uint64_t d_offset = 0;
 };
 
-/// Gives the sidecar the records of all waiting messages in one call of its `take_records`.
 class status_inbox final : public pdu_inbox {
 public:
-    /// Like the block's C++ half, it does not own `sidecar`.
-    status_inbox(block& block, std::shared_ptr<fault_log> log, py::handle sidecar)
-        : pdu_inbox(block, "status", log, 0), d_sidecar(sidecar) {}
+    status_inbox(block& block, std::shared_ptr<fault_log> log,
+                 std::function<void(const std::string&)> take)
+        : pdu_inbox(block, "status", log, 0), d_take(std::move(take)) {}
 
 private:
     size_t batch_items() const override { return 1 << 22; }
@@ -126,11 +122,10 @@ private:
         for (const letter& it : batch)
             if (const pmt::pmt_t data = open(it, {sizeof(frame_record), 1 << 28}, false).data)
                 records.append(items_of<char>(data).data(), it.items);
-        const py::gil_scoped_acquire locked;
-        d_sidecar.attr("take_records")(py::bytes(records));
+        d_take(records);
     }
 
-    const py::handle d_sidecar;
+    const std::function<void(const std::string&)> d_take;
 };
 
 template <class Kind, class... Arguments>
@@ -142,16 +137,18 @@ std::shared_ptr<inbox> listening(block& block, Arguments... arguments) {
 
 } // namespace
 
-void bind_pdus(py::module_& module) {
-    const py::call_guard<py::gil_scoped_release> unlocked;
-    py::class_<inbox, std::shared_ptr<inbox>>(module, "Inbox")
-        .def("start", &inbox::start)
-        .def("drain", &inbox::drain, unlocked)
-        .def("backlog", &inbox::backlog, unlocked)
-        .def("dropped_count", &inbox::dropped_count);
-    module.def("encode_pdus", &listening<pdu_encoder, std::shared_ptr<transmitter>>);
-    module.def("decode_pdus", &listening<pdu_decoder, std::shared_ptr<receiver>, size_t>);
-    module.def("gather_status", &listening<status_inbox, std::shared_ptr<fault_log>, py::handle>);
+std::shared_ptr<inbox> encode_pdus(block& block, std::shared_ptr<transmitter> end) {
+    return listening<pdu_encoder>(block, end);
 }
 
-} // namespace gr::sdpolar::bindings
+std::shared_ptr<inbox> decode_pdus(block& block, std::shared_ptr<receiver> end,
+                                   size_t max_backlog) {
+    return listening<pdu_decoder>(block, end, max_backlog);
+}
+
+std::shared_ptr<inbox> gather_status(block& block, std::shared_ptr<fault_log> log,
+                                     std::function<void(const std::string&)> take) {
+    return listening<status_inbox>(block, log, take);
+}
+
+} // namespace gr::sdpolar

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <optional>
 
-namespace gr::sdpolar::bindings {
+namespace gr::sdpolar {
 
 struct time_tag {
     uint64_t seconds;
@@ -43,4 +43,4 @@ struct time_tag {
     }
 };
 
-} // namespace gr::sdpolar::bindings
+} // namespace gr::sdpolar

@@ -2,6 +2,7 @@
 #include <gnuradio/sdpolar/encoder.h>
 
 #include "bits.h"
+#include "footprint.h"
 #include "payload_map.h"
 #include "precoder.h"
 #include "words.h"
@@ -120,7 +121,9 @@ struct encoder::tables {
           information(information_words(it)), sent(it.sent.begin(), it.sent.end()),
           scrambling(it.scrambling) {
         const std::vector<uint32_t> columns = syndrome_columns(it);
-        for (const payload_byte& place : payload_bytes(it)) {
+        const std::vector<payload_byte> places = payload_bytes(it);
+        bytes.reserve(places.size());
+        for (const payload_byte& place : places) {
             bytes.push_back({place, deposit_table(place.mask), {}});
             std::copy_n(&columns[8 * place.index], 8, bytes.back().columns.begin());
         }
@@ -234,6 +237,13 @@ size_t encoder::payload_length() const {
 
 size_t encoder::sent_length() const {
     return d_tables->sent.size();
+}
+
+size_t encoder::table_bytes() const {
+    const tables& it = *d_tables;
+    return sizeof(it) + it.parity.size() * heap_bytes(it.information) +
+           heap_bytes(it.order, it.checks, it.bytes, it.parity, it.precoded, it.information,
+                      it.sent, it.scrambling);
 }
 
 void encoder::encode(std::span<const uint8_t> payload, std::span<uint8_t> sent) const {

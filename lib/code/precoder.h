@@ -4,6 +4,8 @@
 
 #include "bits.h"
 
+#include <cstring>
+
 namespace gr::sdpolar {
 
 /// A linear map from bytes to bytes.
@@ -12,9 +14,15 @@ struct byte_map {
 
     template <class F>
     static byte_map from(F map) {
+        const auto sums = [](uint8_t* table, uint8_t a, uint8_t b, uint8_t c, uint8_t d) {
+            const uint64_t first =
+                a * spread_byte(0xAA) ^ b * spread_byte(0xCC) ^ c * spread_byte(0xF0);
+            const uint64_t both[] = {first, first ^ d * spread_byte(0xFF)};
+            std::memcpy(table, both, sizeof(both));
+        };
         byte_map made;
-        for (unsigned value = 0; value < 16; value++)
-            made.low[value] = map(value), made.high[value] = map(value << 4);
+        sums(made.low, map(1), map(2), map(4), map(8));
+        sums(made.high, map(16), map(32), map(64), map(128));
         return made;
     }
     uint8_t of(uint8_t byte) const { return low[byte & 15] ^ high[byte >> 4]; }
@@ -22,18 +30,22 @@ struct byte_map {
 
 /// The group's frozen bits, for a value of the register. `bytes` is its part of code::precoder.
 inline uint8_t precoded_bits(const uint8_t* bytes, uint8_t unfrozen, uint8_t state) {
-    uint8_t bits = 0;
-    for (unsigned i = 0; i < 8; i++)
-        bits |= (std::popcount(uint8_t(bytes[i] & state)) & 1) << i;
-    return bits & ~unfrozen;
+    uint64_t all;
+    std::memcpy(&all, bytes, 8);
+    all &= state * 0x0101010101010101u;
+    for (unsigned half = 4; half > 0; half /= 2)
+        all ^= all >> half;
+    return gather_byte(all & 0x0101010101010101) & ~unfrozen;
 }
 
 /// What the group's bits add to the register.
 inline uint8_t precoder_input(const uint8_t* bytes, uint8_t unfrozen, uint8_t bits) {
-    uint8_t sum = 0;
-    for (unsigned i = 0; i < 8; i++)
-        sum ^= (bits & unfrozen) >> i & 1 ? bytes[i] : 0;
-    return sum;
+    uint64_t all;
+    std::memcpy(&all, bytes, 8);
+    all &= spread_table[bits & unfrozen] * 0xFF;
+    for (unsigned half = 32; half >= 8; half /= 2)
+        all ^= all >> half;
+    return all;
 }
 
 } // namespace gr::sdpolar

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel_map.h"
 
+#include "code/footprint.h"
+
 #include <algorithm>
 
 namespace gr::sdpolar {
@@ -46,6 +48,10 @@ channel_map::channel_map(const code& description) : sent_length(description.sent
     } else if (!signs.empty()) {
         signs.resize(stride, 1);
     }
+}
+
+size_t channel_map::table_bytes() const {
+    return heap_bytes(sources, signs, d_repeats, d_repeat_signs);
 }
 
 const float* channel_map::fold(const float* soft, float* spare) const {

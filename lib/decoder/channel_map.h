@@ -19,6 +19,8 @@ struct channel_map {
     /// A frame quantised to eight bits, in the order of x.
     void gather(const uint8_t* quantised, uint8_t* ordered) const;
 
+    size_t table_bytes() const;
+
     size_t sent_length;
     /// A quantised frame is `length` values, an erasure, a certain zero, and padding to `stride`.
     size_t length, stride;

@@ -3,6 +3,7 @@
 
 #include "address_check.h"
 #include "batch.h"
+#include "code/footprint.h"
 #include "code/payload_map.h"
 #include "precision.h"
 
@@ -172,6 +173,19 @@ std::vector<unsigned> decoder::list_sizes() const {
     for (const pass& it : d_plan->usual)
         sizes.push_back(it.list_size);
     return sizes;
+}
+
+size_t decoder::table_bytes() const {
+    const readout& output = d_plan->output;
+    size_t bytes = sizeof(plan) + d_plan->channel.table_bytes() +
+                   d_plan->channel.sources.size() / 8 +
+                   heap_bytes(output.check_rows, output.check_tables, output.check_bits,
+                              output.payload_rows, output.order);
+    // The ladder in float32 shares the schedules.
+    for (const pass& it : d_plan->usual)
+        bytes += sizeof(schedule) + heap_bytes(it.program->steps, it.program->tables) +
+                 (d_plan->exact ? 2 : 1) * (sizeof(pass) + heap_bytes(it.engines));
+    return bytes;
 }
 
 void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,

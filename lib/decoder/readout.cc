@@ -55,6 +55,10 @@ readout::readout(const code& description)
     : k(description.payload.size()), systematic(description.systematic),
       check_offset(description.check_offset), order(payload_order(description)) {
     const std::vector<uint32_t> columns = syndrome_columns(description);
+    const std::vector<payload_byte> bytes = payload_bytes(description);
+    const size_t most = description.checks.empty() ? 0 : bytes.size() + description.checks.size();
+    check_rows.reserve(most), check_bits.reserve(8 * most), check_tables.reserve(most);
+    payload_rows.reserve(bytes.size());
     for (uint32_t row = 0; row < description.n / 8; row++) {
         const uint32_t* eight = &columns[8 * row];
         if (std::any_of(eight, eight + 8, [](uint32_t column) { return column != 0; })) {
@@ -65,7 +69,7 @@ readout::readout(const code& description)
         }
     }
     uint32_t offset = 0;
-    for (const payload_byte& byte : payload_bytes(description)) {
+    for (const payload_byte& byte : bytes) {
         payload_rows.push_back({payload_table(byte.mask, systematic), byte.index, offset});
         direct_rows += order.empty() && offset + 8 <= k;
         offset += byte.count;

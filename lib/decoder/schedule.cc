@@ -34,7 +34,7 @@ public:
     schedule run() {
         d_result.list_size = d_list_size;
         visit({0, d_code.n, 0});
-        return std::move(d_result);
+        return d_result; // a copy has no room to spare
     }
 
 private:

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "workspace.h"
 
-#include <mutex>
+#include "process_lock.h"
+
 #include <vector>
 
 namespace gr::sdpolar {
@@ -17,7 +18,7 @@ struct workspace::block {
 namespace {
 
 struct pool {
-    std::mutex lock;
+    std::mutex& lock = process_lock<workspace>();
     std::unique_ptr<workspace::block> idle; ///< smallest first
 };
 

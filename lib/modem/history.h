@@ -2,10 +2,12 @@
 // The recent part of a stream, by sample index.
 #pragma once
 
-#include "burst/waveform.h"
+#include "constellation.h"
 
 #include <algorithm>
 #include <deque>
+#include <span>
+#include <vector>
 
 namespace gr::sdpolar::modem {
 

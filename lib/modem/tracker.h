@@ -6,9 +6,11 @@
 // back.
 #pragma once
 
-#include "burst/waveform.h"
+#include "constellation.h"
 
 #include <functional>
+#include <span>
+#include <vector>
 
 namespace gr::sdpolar::modem {
 

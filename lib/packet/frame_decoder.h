@@ -1,30 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Whole frames through the segment decoder: the one path of the blocks and of Decoder.decode.
+// The one way from soft values to a payload: whole frames, through their segments' decoder.
 #pragma once
 
 #include "framing.h"
-
-#include <gnuradio/sdpolar/decoder.h>
-
-#include <optional>
+#include "segment_decoder.h"
 
 namespace gr::sdpolar {
 
-/// What inverting a codeword does to its payload and its syndrome. Both are empty or zero if the
-/// inverse is no codeword, as with a shortened code: then a frame is decoded once for each sign.
-struct inversion {
-    std::vector<uint8_t> payload;
-    uint32_t syndrome = 0;
-};
-
 struct frame_decoder {
     std::shared_ptr<const framing> frame;
-    std::shared_ptr<const decoder> segment;
-    std::optional<inversion> either_sign;
-    bool threaded; ///< whether `segment` shares a batch among threads
-    /// For `either_sign`: the same with only the first rungs of a long ladder, or null. Both signs
-    /// try it first, since the wrong one climbs every rung.
-    std::shared_ptr<const frame_decoder> quick = {};
+    std::shared_ptr<const segment_decoder> segment;
 };
 
 /// Back-to-back frames of one size, and where their results go.
@@ -50,11 +35,17 @@ class run_decoder {
 public:
     void decode(std::span<const frame_run> runs, const acceptance& accept = {});
 
+    /// Leaves the codewords after one that fails untried, with no passes, if each would take a long
+    /// list's time. It is for one frame at a time, and one sign.
+    bool gives_up = false;
+
 private:
-    void decode_once(std::span<const frame_run> runs, const acceptance& accept);
-    void decode_gathered(const acceptance& accept);
-    std::vector<frame_run> decode_quickly(std::span<const frame_run> runs);
-    void retry_inverted(std::span<const frame_run> runs);
+    void decode_with(const decoder& lists, std::span<const frame_run> runs,
+                     const acceptance& accept);
+    void decode_once(const decoder& lists, std::span<const frame_run> runs,
+                     const acceptance& accept);
+    void decode_gathered(const decoder& lists, const acceptance& accept);
+    void retry_inverted(const decoder& lists, std::span<const frame_run> runs);
 
     // The codewords that wait to be decoded together, and the runs that they came from.
     std::vector<frame_run> d_gathered;
@@ -63,5 +54,14 @@ private:
     std::vector<uint8_t> d_bits;
     std::vector<frame_status> d_status;
 };
+
+struct decoded_packet {
+    bool passed;
+    std::vector<uint8_t> payload;     ///< as bytes
+    std::vector<frame_status> status; ///< of each codeword
+};
+
+/// Decodes one frame for a caller that has no use for a failed one, and so gives up early.
+decoded_packet decode_packet(const frame_decoder& how, const float* soft);
 
 } // namespace gr::sdpolar

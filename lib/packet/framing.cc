@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing.h"
 
+#include "code/key.h"
+
 #include <algorithm>
 #include <functional>
 #include <stdexcept>

@@ -8,14 +8,6 @@
 
 namespace gr::sdpolar {
 
-/// MurmurHash3's 32-bit finaliser of i + 1.
-inline uint32_t packet_key(uint32_t i) {
-    uint32_t h = i + 1;
-    h = (h ^ h >> 16) * 0x85EBCA6B;
-    h = (h ^ h >> 13) * 0xC2B2AE35;
-    return h ^ h >> 16;
-}
-
 struct frame_shape {
     size_t k, coded_length; ///< of a frame
     size_t segments;
@@ -41,6 +33,15 @@ public:
     virtual void join(const uint8_t* bits, uint8_t* payload, size_t frames) const = 0;
     virtual void encode(const encoder& segment, const uint8_t* payload, uint8_t* coded,
                         size_t frames) const = 0;
+};
+
+struct frame_encoder {
+    std::shared_ptr<const framing> frame;
+    encoder segment;
+
+    void encode(const uint8_t* payload, uint8_t* coded, size_t frames) const {
+        frame->encode(segment, payload, coded, frames);
+    }
 };
 
 /// Zeros go before the payload to fill the segments, and after the codewords to fill the frame.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Compiles the channel for every instruction set, and picks one as the decoder does.
 #include "channel.h"
+#include "modem/demapper.h"
 
 #include <gnuradio/sdpolar/decoder.h>
 

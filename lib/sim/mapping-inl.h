@@ -16,27 +16,25 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::sim::HWY_NAMESPACE {
 
-/// Each real dimension receives r = g level + n, where n has unit variance and the levels are
-/// +-1, or +-1 and +-3. The output is the LLR; for 16-QAM its max-log form. A 16-QAM symbol's bits
-/// are the signs of I and Q, then whether each is at an outer level.
+/// Each real dimension receives g level + n, where n has unit variance. The output is the LLR; for
+/// 16-QAM its max-log form.
 template <unsigned bits_per_symbol>
-HWY_INLINE void demap(const uint8_t* HWY_RESTRICT bits, const float* HWY_RESTRICT fading,
-                      const float* HWY_RESTRICT noise, float gain, size_t symbols,
-                      float* HWY_RESTRICT soft) {
+HWY_INLINE void send_symbols(const uint8_t* HWY_RESTRICT bits, const float* HWY_RESTRICT fading,
+                             const float* HWY_RESTRICT noise, float gain, size_t symbols,
+                             float* HWY_RESTRICT soft) {
     constexpr size_t dimensions = bits_per_symbol == 1 ? 1 : 2;
     for (size_t symbol = 0; symbol < symbols; ++symbol) {
         const float g = gain * fading[symbol];
         for (size_t axis = 0; axis < dimensions; ++axis) {
             const size_t at = symbol * bits_per_symbol + axis;
             const float n = noise[symbol * dimensions + axis];
-            const float sign = float(2 * int32_t(bits[at]) - 1);
             if constexpr (bits_per_symbol == 4) {
-                const float r = g * sign * float(2 * int32_t(bits[at + 2]) + 1) + n;
-                const float beyond = std::fabs(r) - 2 * g;
-                soft[at] = 2 * g * (r + std::copysign(0.5f * (beyond + std::fabs(beyond)), r));
-                soft[at + 2] = 2 * g * beyond;
+                const auto [sign, outer] =
+                    modem::demap_axis(g * modem::axis_level(bits[at], bits[at + 2]) + n, g);
+                soft[at] = 2 * g * sign;
+                soft[at + 2] = 2 * g * outer;
             } else {
-                soft[at] = 2 * g * (g * sign + n);
+                soft[at] = 2 * g * (g * modem::axis_level(bits[at]) + n);
             }
         }
     }
@@ -45,8 +43,7 @@ HWY_INLINE void demap(const uint8_t* HWY_RESTRICT bits, const float* HWY_RESTRIC
 template <unsigned bits_per_symbol>
 void add_noise(const channel& path, batch_seed seed, const uint8_t* bits, size_t count,
                float* soft) {
-    constexpr double symbol_energy = bits_per_symbol == 4 ? 10 : bits_per_symbol;
-    const float gain = float(std::sqrt(2 * path.level / symbol_energy));
+    const float gain = float(std::sqrt(2 * path.level / modem::mean_power(bits_per_symbol)));
     noise_source noises(seed, stream::noise), fadings(seed, stream::fading);
     alignas(64) float noise[chunk], fading[chunk];
     std::fill_n(fading, chunk, 1.0f);
@@ -55,7 +52,7 @@ void add_noise(const channel& path, batch_seed seed, const uint8_t* bits, size_t
         noises.gaussian(noise, bits_per_symbol == 1 ? symbols : 2 * symbols);
         if (path.kind == medium::rayleigh)
             fadings.rayleigh(fading, symbols);
-        demap<bits_per_symbol>(bits + at, fading, noise, gain, symbols, soft + at);
+        send_symbols<bits_per_symbol>(bits + at, fading, noise, gain, symbols, soft + at);
     }
 }
 

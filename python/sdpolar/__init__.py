@@ -34,7 +34,7 @@ from .code import (
 from .decoder import Decoder, Result, instruction_sets
 from .hardware import Hardware
 from .modem import BurstModem
-from .packet import PacketCode
+from .packet import PacketCode, cache_bytes, set_cache_limit
 from .sim import simulate
 
 if TYPE_CHECKING:
@@ -56,12 +56,14 @@ __all__ = [
     "PolarizationWeight",
     "Result",
     "TunedCode",
+    "cache_bytes",
     "default_construction",
     "instruction_sets",
     "modem",
     "nr",
     "read_frozen",
     "reference",
+    "set_cache_limit",
     "sim",
     "simulate",
 ]

@@ -3,13 +3,14 @@
 
 import os
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._support.settled import Settled
+from ._support.set_once import SetOnce
 from .code import FixedCode
 from .code.arrays import HARD_BITS, Bits, as_soft
 from .code.framing import framing_of
@@ -37,6 +38,11 @@ STATUS = np.dtype(
 def instruction_sets() -> list[str]:
     """The instruction sets that the decoder can use on this CPU, fastest first."""
     return _core.instruction_sets()
+
+
+def default_instruction_set() -> str:
+    """The one that the environment names, or "" for the fastest."""
+    return os.environ.get("SDPOLAR_INSTRUCTION_SET", "")
 
 
 class Result:
@@ -87,7 +93,10 @@ class Result:
         return f"Result({np.count_nonzero(self.crc_ok)} of {np.size(self.crc_ok)} frames passed)"
 
 
-class Decoder(Settled):
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
+class Decoder(SetOnce):
     """A CRC-aided symbol-decision list decoder. Threads may share one.
 
     Args:
@@ -104,7 +113,7 @@ class Decoder(Settled):
             SDPOLAR_INSTRUCTION_SET, else the fastest. All give the same output.
     """
 
-    _settled = (
+    _set_once = (
         "code",
         "list_size",
         "symbol_size",
@@ -131,7 +140,7 @@ class Decoder(Settled):
         if precision not in PRECISIONS:
             raise ValueError(f"precision={precision!r} is not supported; use one of {', '.join(PRECISIONS)}")
         if instruction_set is None:
-            instruction_set = os.environ.get("SDPOLAR_INSTRUCTION_SET", "")
+            instruction_set = default_instruction_set()
         if not isinstance(instruction_set, str):
             raise TypeError(f"instruction_set must be one of {instruction_sets()}, not {instruction_set!r}")
         self.code = code
@@ -141,16 +150,10 @@ class Decoder(Settled):
         self.adaptive = as_flag(adaptive, "adaptive")
         self.threads = as_integer(threads, "threads", 1, MAX_THREADS)
         self._options = (self.list_size, self.symbol_size, self.q, precision, self.adaptive, self.threads)
-        self._native = _core.Decoder(
-            code.segment.native,
-            list_size=self.list_size,
-            symbol_size=self.symbol_size,
-            q=min(self.q, self.list_size),
-            precision=precision,
-            adaptive=self.adaptive,
-            threads=self.threads,
-            instruction_set=instruction_set,
+        self._native_options = _core.DecoderOptions(
+            self.list_size, self.symbol_size, min(self.q, self.list_size), *self._options[3:], instruction_set
         )
+        self._native = _core.decoder(code._segment_source, self._native_options, False)
         self._attach()
         #: The arithmetic in use: never "auto".
         self.precision = self._native.precision
@@ -185,15 +188,12 @@ class Decoder(Settled):
         return other
 
     def _attach(self) -> None:
-        self._frames = self._frame_decoder(None)
-        self._call = decode_call(self._frames)
+        self._frames = _core.FrameDecoders(framing_of(self.code), self._native)
+        self._call = decode_call(self._frames, Result)
 
-    def _frame_decoder(
-        self, inversion: tuple[Bits, int] | None, quick: _core.Decoder | None = None
-    ) -> _core.FrameDecoder:
-        frame, threaded = framing_of(self.code), self.threads > 1
-        first = _core.FrameDecoder(frame, quick, threaded, inversion, None) if quick else None
-        return _core.FrameDecoder(frame, self._native, threaded, inversion, first)
+    @cached_property
+    def _native_for_either_sign(self) -> _core.Decoder:
+        return _core.decoder(self.code._segment_source, self._native_options, True)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Without the instruction set: another machine chooses its own.
@@ -206,9 +206,9 @@ class Decoder(Settled):
         )
 
 
-def decode_call(frames: _core.FrameDecoder) -> Callable[..., Result]:
+def decode_call(frames: _core.FrameDecoders, result: type[AnyResult]) -> Callable[..., AnyResult]:
     """A function that decodes an array. It gives None for one that `as_soft` would have to convert."""
-    return frames.make_call(Result, STATUS, HARD_BITS)
+    return frames.make_call(result, STATUS, HARD_BITS)
 
 
 def _sorted_syndromes(syndromes: Sequence[int]) -> np.ndarray:

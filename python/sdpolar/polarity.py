@@ -6,18 +6,15 @@ Accepting both signs doubles the chance that a wrong frame passes: it costs one 
 
 from collections.abc import Callable
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from .code import BlockCode, FixedCode
+from .code import FixedCode
 from .code.arrays import Bits, as_soft
+from .code.framing import framing_of
 from .decoder import Decoder, Result, decode_call
-
-_inversions: WeakKeyDictionary[BlockCode, tuple[Bits, int]] = WeakKeyDictionary()
-_short_ladders: WeakKeyDictionary[_core.Decoder, _core.Decoder | None] = WeakKeyDictionary()
 
 
 class SignedResult(Result):
@@ -51,7 +48,7 @@ def decode_either_sign(decoder: Decoder, soft: ArrayLike) -> SignedResult:
     values = as_soft(soft, decoder.code.coded_length)
     shape = values.shape[:-1] + (decoder.code.segment_count,)
     inverted, extra_passes = np.empty(shape, bool), np.empty(shape, np.uint8)
-    result = decode_call(signed_frames(decoder))(values, inverted, extra_passes)
+    result = decode_call(signed_frames(decoder), Result)(values, inverted, extra_passes)
     return SignedResult(result.bits, result.status, inverted, extra_passes)
 
 
@@ -60,49 +57,11 @@ def decoding(decoder: Decoder, either_sign: bool) -> Callable[[ArrayLike], Resul
     return lambda soft: decode_either_sign(decoder, soft) if either_sign else decoder.decode(soft)
 
 
-def signed_frames(decoder: Decoder) -> _core.FrameDecoder:
+def signed_frames(decoder: Decoder) -> _core.FrameDecoders:
     """What the extension decodes either sign with."""
-    inversion = _inversion(decoder.code.segment)
-    if inversion[1] == 0 and decoder._native not in _short_ladders:
-        _short_ladders[decoder._native] = _short_ladder(decoder)
-    return decoder._frame_decoder(inversion, _short_ladders.get(decoder._native))
+    return _core.FrameDecoders(framing_of(decoder.code), decoder._native_for_either_sign)
 
 
 def check_either_sign(code: FixedCode) -> None:
     """Raises the ValueError that `decode_either_sign` would raise for this code."""
-    _inversion(code.segment)
-
-
-def _short_ladder(decoder: Decoder) -> _core.Decoder | None:
-    """The rungs up to L=32 of a longer ladder, if they make a ladder of their own."""
-    rungs = tuple(size for size in decoder.list_sizes if size <= 32)
-    if not rungs or rungs == decoder.list_sizes:
-        return None
-    short = Decoder(decoder.code.segment, rungs[-1], *decoder._options[1:], decoder.instruction_set)
-    return short._native if short.list_sizes == rungs else None
-
-
-def _inversion(code: BlockCode) -> tuple[Bits, int]:
-    return _inversions.get(code) or _inversions.setdefault(code, _find_inversion(code))
-
-
-def _find_inversion(code: BlockCode) -> tuple[Bits, int]:
-    """What inverting a codeword does to its payload and syndrome; zero if the inverse is no codeword.
-
-    The code is affine, so that is the same for every codeword, and one noiseless decoding finds it.
-    """
-    if code.crc_width == 0:
-        raise ValueError(
-            "only a CRC can tell a frame from its inverse; use a code that has one, "
-            "such as a TunedCode with detection_bits"
-        )
-    inverse = 1.0 - 2.0 * code.encode(np.zeros(code.k, np.uint8))
-    result = Decoder(code, list_size=1, precision="float32").decode(inverse)
-    if result.metric > 0:
-        return result.bits, 0
-    if result.syndrome == 0:
-        raise ValueError(
-            "the inverse of every frame of this code passes its CRC too, so the sign cannot be found; "
-            "use another CRC or payload size"
-        )
-    return result.bits, int(result.syndrome)
+    code.segment.native.check_either_sign()

@@ -1,15 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Long lists, tuned codes and packets of version 2, in the blocks."""
 
-import gc
-
 import flowgraphs as fg
 import numpy as np
 import pytest
 from fec_blocks import through
 from flowgraphs import exchange, length_tags, observe, random_bits, run, soft_of
 from gnuradio import blocks, fec, gr, sdpolar
-from gnuradio.sdpolar.code import BlockCode
 
 TUNED = sdpolar.TunedCode(200, 96, detection_bits=16)
 PACKETS = sdpolar.PacketCode(version=2)
@@ -128,12 +125,3 @@ def test_version_2_asks_once_for_a_long_list(block, capfd):
         decoder.set_list_size(size)
     block(PACKETS)
     assert capfd.readouterr().out.count("need list_size=1024, adaptive=True") == 2
-
-
-def test_python_keeps_a_bounded_number_of_long_codes():
-    code = sdpolar.PacketCode(1 / 8, version=2)
-    for size in range(400, 480):
-        sdpolar.polarity.check_either_sign(code.decoder_for(code.coded_length_for(size), list_size=1).code)
-    gc.collect()
-    alive = [it for it in gc.get_objects() if type(it) is BlockCode and it.n == 32768]
-    assert 32 < len(alive) <= 64

@@ -61,7 +61,7 @@ def test_version_3_is_read_and_written_as_pinned(tmp_path):
 def test_a_file_opens_without_the_rule(tmp_path, monkeypatch):
     code = TunedCode(200, 90, 4)
     code.save(tmp_path / "code.json")
-    monkeypatch.setattr(tuned, "tuned_layout", None)
+    monkeypatch.setattr(tuned._core, "tuned_code", None)
     assert TunedCode.load(tmp_path / "code.json") == code
 
 

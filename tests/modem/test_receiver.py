@@ -10,7 +10,7 @@ import pytest
 from gnuradio import sdpolar
 from gnuradio.sdpolar import BurstModem
 from gnuradio.sdpolar.bench.air import Air, noise, resampled, strangers
-from gnuradio.sdpolar.modem import MODULATIONS, RATES, burst
+from gnuradio.sdpolar.modem import MODULATIONS, RATES
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -248,7 +248,6 @@ def test_the_packets_do_not_depend_on_the_cuts(cuts, dense):
 def test_nor_on_the_instruction_set(name, monkeypatch):
     expected = heard_by(MODEM, MIXED)
     monkeypatch.setenv("SDPOLAR_INSTRUCTION_SET", name)
-    monkeypatch.setattr(burst, "_header_decoder", burst._header_decoder.__wrapped__)
     assert heard_by(MODEM, MIXED) == expected
 
 

@@ -186,9 +186,7 @@ uint64_t check_threads_and_allocation() {
 /// The modem's vector kernels: they must find a burst's head, wherever it lies.
 void check_modem() {
     using namespace modem;
-    const code header_code = make_code(128, header::bits, air::plain, false, false);
-    const decoder header_decoder(header_code);
-    const auto form = std::make_shared<waveform>(3, 1, encoder(header_code));
+    const auto form = std::make_shared<waveform>(3, 1);
     for (const double frequency : {-0.2, 0.0, 0.043}) {
         const header fields{2, 5, unsigned(1 + random_words() % 65535)};
         const size_t start = random_words() % 500;
@@ -199,15 +197,15 @@ void check_modem() {
         history stream;
         stream.append(samples);
 
-        detector search(kernels_for(header_decoder.instruction_set()), *form, 0.25);
+        header_reader reader(form, "");
+        detector search(reader.kernels(), *form, 0.25);
         std::deque<sighting> found;
         while (search.needs() <= stream.end())
             search.step(stream, found);
-        header_reader reader(form, header_decoder);
         check(std::ranges::any_of(found,
                                   [&](const sighting& seen) {
                                       const auto head = reader.read(stream, seen);
-                                      return head && head->fields.word() == fields.word() &&
+                                      return head && head->fields == fields &&
                                              head->carrier.snr() > 100 &&
                                              std::abs(head->time - start - 3 * pulse_reach) < 0.1 &&
                                              std::abs(head->carrier.rate / two_pi - frequency) <

@@ -7,9 +7,6 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from gnuradio.sdpolar import Decoder, PacketCode
-from gnuradio.sdpolar.packet import code as code_module
-from gnuradio.sdpolar.packet.segment import CACHE_SIZE
-from gnuradio.sdpolar.packet.sizes import payload_size, sizes_for
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -55,14 +52,14 @@ def test_the_longest_packet_round_trips(rate):
 
 @pytest.mark.parametrize("rate", ["1/8", "1/2", "2/3", "899/999", "9/10"])
 def test_every_size_has_a_length_of_its_own_and_a_few_codes_serve_all(rate):
-    rate, codes = Fraction(rate), set()
+    code, codes = PacketCode(rate), set()
     for size in range(1, 65536):
-        sizes = sizes_for(size, rate)
-        assert sizes.coded_bits % 8 == 0 and payload_size(sizes.coded_bits, rate) == size
+        sizes = code.for_payload(size).sizes
+        assert sizes.coded_bits % 8 == 0 and code.for_coded(sizes.coded_bits).k == 8 * size
         assert sizes.segments * sizes.segment_bits <= sizes.coded_bits
         assert 0 <= sizes.segments * sizes.segment_bytes - size < sizes.segments
         codes.add(sizes[3:])
-    assert len(codes) <= 378 < CACHE_SIZE
+    assert len(codes) <= 378
 
 
 @settings(max_examples=200)
@@ -151,13 +148,10 @@ def test_a_packet_is_a_code_like_any_other():
     assert cached.list_size == 2 and copy.deepcopy(code) == code
 
 
-def test_the_cache_is_shared_between_sizes_and_bounded():
+def test_sizes_that_are_close_share_their_tables():
     code = PacketCode(0.5)
     first, second = (code.decoder_for(code.coded_length_for(size)) for size in (1499, 1500))
     assert first._native is second._native and (first.code.k, second.code.k) == (11992, 12000)
-    for q in range(1, CACHE_SIZE + 20):
-        code.decoder_for(48, q=q)
-    assert code_module._segment_decoder.cache_info().currsize == CACHE_SIZE
 
 
 def test_the_fingerprint_tells_packet_codes_apart():

@@ -5,7 +5,6 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from gnuradio.sdpolar import PacketCode
-from gnuradio.sdpolar.packet.sizes import sizes_for
 from gnuradio.sdpolar.polarity import decode_either_sign
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -35,7 +34,8 @@ def test_any_packet_round_trips_in_version_1_s_length(rate, size, interleave):
 
 @pytest.mark.parametrize("rate", ["1/8", "1/2", "9/10"])
 def test_every_size_has_the_fewest_segments_that_fit_and_shares_their_code(rate):
-    every = [sizes_for(size, Fraction(rate), 2) for size in range(1, 65536)]
+    code = PacketCode(rate, version=2)
+    every = [code.for_payload(size).sizes for size in range(1, 65536)]
     assert len({(it.segment_bytes, it.segment_bits) for it in every}) <= 900
     for size, it in enumerate(every, 1):
         assert 8 * (it.segment_bytes + it.crc_bytes) <= it.segment_bits <= 32768

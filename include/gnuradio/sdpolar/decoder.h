@@ -3,6 +3,7 @@
 
 #include <gnuradio/sdpolar/code.h>
 
+#include <compare>
 #include <memory>
 #include <span>
 #include <string>
@@ -23,6 +24,8 @@ struct decoder_options {
     bool adaptive = false; ///< try shorter lists first, and stop at one that passes the CRC
     unsigned threads = 1;
     std::string instruction_set; ///< one of instruction_sets(); empty means the first
+
+    auto operator<=>(const decoder_options&) const = default;
 };
 
 /// Which paths pass. A path's syndrome is its check bits XOR those that its payload calls for.
@@ -52,6 +55,7 @@ public:
     precision arithmetic() const; ///< never `automatic`
     std::string instruction_set() const;
     std::vector<unsigned> list_sizes() const; ///< of each pass, in the order tried
+    size_t table_bytes() const;               ///< the memory that it and its copies hold
 
     /// Decodes `status.size()` back-to-back frames. A positive soft value means 1, at any scale;
     /// zero and NaN are erasures. The payload comes out one bit to a byte.

@@ -15,6 +15,7 @@ public:
 
     size_t payload_length() const;
     size_t sent_length() const;
+    size_t table_bytes() const; ///< the memory that it and its copies hold
 
     /// Encodes back-to-back frames, one bit to a byte. Throws std::invalid_argument if the sizes
     /// are not those of the same number of whole frames, or a byte is neither 0 nor 1.

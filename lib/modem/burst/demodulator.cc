@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "demodulator.h"
 
+#include "modem/demapper.h"
 #include "phase_jumps.h"
 
 namespace gr::sdpolar::modem {
@@ -283,9 +284,8 @@ std::vector<float> demodulator::soft_values(const burst_layout& layout,
         for (unsigned i = 0; i < std::min(width, 2u); i++) {
             next[i] = parts[i];
             if (width == 4 && parts[i] != 0) {
-                const float outer = std::abs(parts[i]) - std::sqrt(0.4f);
-                next[i] += std::copysign(std::max(outer, 0.0f), parts[i]);
-                next[i + 2] = outer * presence;
+                const auto [sign, outer] = demap_axis(parts[i], std::sqrt(1 / mean_power(4)));
+                next[i] = sign, next[i + 2] = outer * presence;
             }
         }
         next += width;

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "header_reader.h"
 
-#include <stdexcept>
-
 namespace gr::sdpolar::modem {
 
 namespace {
@@ -18,14 +16,13 @@ constexpr double header_rarity = 43;
 
 } // namespace
 
-header_reader::header_reader(std::shared_ptr<const waveform> form, decoder header_decoder)
-    : d_form(form), d_decoder(std::move(header_decoder)),
-      d_filter(kernels_for(d_decoder.instruction_set()), form->samples_per_symbol, 0, 32),
-      d_rates(hypotheses), d_soft(hypotheses * 2 * form->header_symbols()),
-      d_bits(hypotheses * header::bits), d_status(hypotheses) {
-    if (d_decoder.payload_length() != header::bits ||
-        d_decoder.sent_length() != 2 * form->header_symbols())
-        throw std::invalid_argument("the decoder is for another header");
+header_reader::header_reader(std::shared_ptr<const waveform> form,
+                             const std::string& instruction_set)
+    : d_form(form),
+      d_decoder(form->header_code, {.list_size = 8, .instruction_set = instruction_set}),
+      d_filter(kernels(), form->samples_per_symbol, 0, 32), d_rates(hypotheses),
+      d_soft(hypotheses * 2 * form->header_symbols()), d_bits(hypotheses * header::bits),
+      d_status(hypotheses) {
     for (size_t k = 0; k < form->head_symbols(); k++)
         d_known.push_back(known_symbol(k));
 }
@@ -47,7 +44,7 @@ std::optional<burst_head> header_reader::read(const history& samples, const sigh
     double share = share_by_chance(d_form->head_symbols(), header_rarity);
     for (size_t i = 0; i < hypotheses; i++) {
         const auto fields = header::from_bits(&d_bits[i * header::bits]);
-        if (!d_status[i].crc_ok || !fields || (best && best->fields.word() == fields->word()))
+        if (!d_status[i].crc_ok || !fields || (best && best->fields == *fields))
             continue;
         const fit carrier = fit_carrier(d_heard, d_form->head(*fields), d_rates[i], 3);
         if (carrier.share > share) {

@@ -17,7 +17,9 @@ struct burst_head {
 
 class header_reader {
 public:
-    header_reader(std::shared_ptr<const waveform> form, decoder header_decoder);
+    header_reader(std::shared_ptr<const waveform> form, const std::string& instruction_set);
+
+    kernel_set kernels() const { return kernels_for(d_decoder.instruction_set()); }
 
     /// The samples that `read` needs.
     int64_t needs(const sighting& seen) const;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver.h"
 
+#include "packet/sizes.h"
+
 #include <utility>
 
 namespace gr::sdpolar::modem {
@@ -21,19 +23,13 @@ bool hopeless(const burst_layout& layout, double snr) {
     return capacity * layout.data < 8.0 * layout.fields.size;
 }
 
-template <class Finder>
-auto by_word(Finder find) {
-    return [find](uint32_t word) { return find(word & 7, word >> 5); };
-}
-
 } // namespace
 
-burst_receiver::burst_receiver(std::shared_ptr<const waveform> form, decoder header_decoder,
-                               double max_offset, length_finder coded_bits, code_finder code)
-    : d_form(form), d_detector(kernels_for(header_decoder.instruction_set()), *form, max_offset),
-      d_headers(form, header_decoder),
-      d_demodulator(kernels_for(header_decoder.instruction_set()), form),
-      d_lengths(by_word(coded_bits)), d_codes(by_word(code)) {}
+burst_receiver::burst_receiver(const burst_options& options)
+    : d_form(std::make_shared<waveform>(options.samples_per_symbol, options.preamble_scale)),
+      d_payload_options(payload_options(options)), d_headers(d_form, options.instruction_set),
+      d_detector(d_headers.kernels(), *d_form, options.max_offset),
+      d_demodulator(d_headers.kernels(), d_form) {}
 
 size_t burst_receiver::push(std::span<const sample> samples, std::vector<received_burst>& out) {
     const size_t before = out.size();
@@ -104,8 +100,7 @@ void burst_receiver::read_header(std::vector<received_burst>& out) {
     const auto head = d_headers.read(d_samples, seen);
     if (!head)
         return;
-    d_lengths.trim();
-    const burst_layout layout(head->fields, d_form->head_symbols(), d_lengths[head->fields.word()]);
+    const burst_layout layout(head->fields, d_form->head_symbols());
     const int64_t check = d_headers.needs(seen) + check_symbols * d_form->samples_per_symbol;
     d_open.push_back({*head, layout, check});
     if (d_open.size() > most_open) {
@@ -116,15 +111,16 @@ void burst_receiver::read_header(std::vector<received_burst>& out) {
 
 received_burst burst_receiver::failure(const burst& it) const {
     const int64_t lead = pulse_reach * d_form->samples_per_symbol;
-    return {.fields = it.head.fields,
-            .start = std::max<int64_t>(std::llround(it.head.time) - lead, 0),
-            .snr_db = 10 * std::log10(it.head.carrier.snr()),
-            .frequency = it.head.carrier.rate / two_pi,
-            .clock_ppm = 0,
-            .passed = false,
-            .payload = std::vector<uint8_t>(it.head.fields.size),
-            .status = {},
-            .symbols = {}};
+    const header& fields = it.head.fields;
+    return {{.data = std::vector<uint8_t>(fields.size),
+             .start = std::max<int64_t>(std::llround(it.head.time) - lead, 0),
+             .snr_db = 10 * std::log10(it.head.carrier.snr()),
+             .frequency = it.head.carrier.rate / two_pi,
+             .clock_ppm = 0,
+             .crc_ok = false,
+             .modulation = modulation_names[fields.modulation],
+             .rate = burst_rates[fields.rate]},
+            fields};
 }
 
 bool burst_receiver::complete(burst& it, std::vector<received_burst>& out) {
@@ -162,11 +158,11 @@ bool burst_receiver::complete(burst& it, std::vector<received_burst>& out) {
 
     // A late echo is a second burst, on top of the first.
     const bool overlaps = start + int64_t(it.layout.head) * period / 2 < d_passed_end;
-    if (overlaps && result.payload == d_passed_payload)
+    if (overlaps && result.data == d_passed_payload)
         return true;
-    if (result.passed) {
+    if (result.crc_ok) {
         d_passed_end = end;
-        d_passed_payload = result.payload;
+        d_passed_payload = result.data;
     }
     out.push_back(std::move(result));
     return true;
@@ -174,29 +170,14 @@ bool burst_receiver::complete(burst& it, std::vector<received_burst>& out) {
 
 void burst_receiver::decode(const burst& it, std::span<const sample> symbols,
                             received_burst& result) {
-    d_codes.trim();
-    const auto& [how, segment] = d_codes[it.head.fields.word()];
-    const framing& frame = *how->frame;
-    std::vector<float> words(frame.segment_values());
-    frame.split(demodulator::soft_values(it.layout, symbols).data(), words.data(), 1);
-
-    // A codeword that fails takes the longest list's time, and the packet is lost with the first.
-    std::vector<uint8_t> bits(frame.segment_bits()), payload(frame.k);
-    result.status.resize(frame.segments);
-    result.passed = true;
-    for (size_t i = 0; i < frame.segments && result.passed; i++) {
-        how->segment->decode({&words[i * frame.segment_length], frame.segment_length},
-                             {&bits[i * frame.segment_k], frame.segment_k}, {&result.status[i], 1});
-        result.passed = result.status[i].crc_ok;
-    }
-    frame.join(bits.data(), payload.data(), 1);
-    for (size_t i = 0; i < payload.size(); i++)
-        result.payload[i / 8] |= payload[i] << (7 - i % 8);
-
-    if (result.passed) {
-        std::vector<uint8_t> coded(frame.coded_length);
-        frame.encode(segment, payload.data(), coded.data(), 1);
-        const double snr = gain_and_snr(symbols, d_form->symbols(it.head.fields, coded)).second;
+    const header& fields = it.head.fields;
+    result.how = sizes_for(fields.packets(), fields.size).decoder(d_payload_options);
+    auto [passed, payload, status] =
+        decode_packet(result.how, demodulator::soft_values(it.layout, symbols).data());
+    result.data = std::move(payload);
+    result.status = std::move(status);
+    if ((result.crc_ok = passed)) {
+        const double snr = gain_and_snr(symbols, d_form->symbols(fields, result.data)).second;
         result.snr_db = 10 * std::log10(snr);
     }
 }

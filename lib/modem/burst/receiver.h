@@ -4,35 +4,28 @@
 
 #include "demodulator.h"
 #include "packet/frame_decoder.h"
-#include "packet/lengths.h"
 
 namespace gr::sdpolar::modem {
 
-struct payload_code {
-    std::shared_ptr<const frame_decoder> how;
-    encoder segment;
-};
+inline decoder_options payload_options(const burst_options& options) {
+    return {.list_size = options.list_size,
+            .adaptive = true,
+            .instruction_set = options.instruction_set};
+}
 
-struct received_burst {
+struct received_burst : received_packet {
     header fields;
-    int64_t start; ///< the index of its first sample
-    double snr_db, frequency, clock_ppm;
-    bool passed;
-    std::vector<uint8_t> payload;
+    frame_decoder how = {}; ///< unless `status` is empty
     /// Of each codeword, or empty if the signal was far too weak to try. Those after the first to
     /// fail are not tried, and have no passes.
-    std::vector<frame_status> status;
-    std::vector<sample> symbols; ///< its data symbols, if they were asked for
+    std::vector<frame_status> status = {};
+    std::vector<sample> symbols = {}; ///< its data symbols, if they were asked for
 };
 
 class burst_receiver {
 public:
-    /// Both take a rate's place in the list, and a payload's bytes.
-    using length_finder = std::function<size_t(unsigned, unsigned)>;
-    using code_finder = std::function<payload_code(unsigned, unsigned)>;
-
-    burst_receiver(std::shared_ptr<const waveform> form, decoder header_decoder, double max_offset,
-                   length_finder coded_bits, code_finder code);
+    /// The options are those of a `burst_modem`, which has checked them.
+    explicit burst_receiver(const burst_options& options);
 
     /// Takes samples up to the end of the first burst that ends in them, and returns their number.
     size_t push(std::span<const sample> samples, std::vector<received_burst>& out);
@@ -64,12 +57,11 @@ private:
     void decode(const burst& it, std::span<const sample> symbols, received_burst& result);
 
     const std::shared_ptr<const waveform> d_form;
+    const decoder_options d_payload_options;
     history d_samples;
-    detector d_detector;
     header_reader d_headers;
+    detector d_detector;
     demodulator d_demodulator;
-    length_cache<size_t, uint32_t> d_lengths;
-    length_cache<payload_code, uint32_t> d_codes;
 
     std::deque<sighting> d_sightings;
     std::deque<burst> d_open;

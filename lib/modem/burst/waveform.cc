@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform.h"
 
-#include "packet/framing.h"
+#include "code/key.h"
+
+#include <gnuradio/sdpolar/tuned_code.h>
 
 #include <algorithm>
-#include <stdexcept>
 
 namespace gr::sdpolar::modem {
 
 namespace {
-
-constexpr double code_rates[] = {1 / 8., 1 / 4., 1 / 3., 1 / 2., 2 / 3., 3 / 4., 5 / 6., 9 / 10.};
 
 /// From this key on, the first 48 points look least like a tone, or like themselves when shifted.
 constexpr uint32_t first_key = 1591;
@@ -34,53 +33,28 @@ double pulse(double time) {
     return ideal * std::clamp((pulse_reach - t) / 2, 0.0, 1.0);
 }
 
-sample point_of(const uint8_t* bits, unsigned count) {
-    const auto sign = [&](unsigned i) { return 2.0f * bits[i] - 1; };
-    if (count == 1)
-        return sign(0);
-    if (count == 2)
-        return sample(sign(0), sign(1)) * std::sqrt(0.5f);
-    return sample(sign(0) * (2 + sign(2)), sign(1) * (2 + sign(3))) * std::sqrt(0.1f);
-}
-
 sample known_symbol(size_t index) {
     const uint32_t key = packet_key(first_key + index);
     const uint8_t bits[] = {uint8_t(key >> 31), uint8_t(key >> 30 & 1)};
     return point_of(bits, 2);
 }
 
-std::optional<header> header::from_bits(const uint8_t* from) {
-    uint32_t word = 0;
-    for (size_t i = 0; i < bits; i++)
-        word = word << 1 | from[i];
-    const header fields{word >> 3 & 3, word & 7, word >> 5};
-    return fields.size > 0 && fields.modulation < 3 ? std::optional(fields) : std::nullopt;
-}
-
-double header::code_rate() const {
-    return code_rates[rate];
-}
-
-burst_layout::burst_layout(const header& fields, size_t head, size_t coded_bits)
-    : fields(fields), head(head), data(coded_bits / fields.bits_per_symbol()),
+burst_layout::burst_layout(const header& fields, size_t head)
+    : fields(fields), head(head),
+      data(fields.packets().coded_length(fields.size) / fields.bits_per_symbol()),
       run(std::max<size_t>(data_between_pilots(fields, data), 1)),
       symbols(head + data + (data + run - 1) / run) {}
 
-waveform::waveform(unsigned samples_per_symbol, unsigned scale, encoder header_code)
-    : samples_per_symbol(samples_per_symbol), scale(scale), d_header_code(std::move(header_code)) {
-    if (samples_per_symbol < 2 || scale > 16 || d_header_code.payload_length() != header::bits ||
-        d_header_code.sent_length() != 2 * header_symbols())
-        throw std::invalid_argument("no burst has this header code or these samples per symbol");
+waveform::waveform(unsigned samples_per_symbol, unsigned scale)
+    : samples_per_symbol(samples_per_symbol), scale(scale),
+      header_code(tuned_code(2 * header_symbols(), header::bits)), d_header_encoder(header_code) {
     for (size_t i = 0; i < 2 * pulse_reach * samples_per_symbol; i++)
         d_pulse.push_back(pulse(double(i) / samples_per_symbol - pulse_reach));
 }
 
 std::vector<sample> waveform::head(const header& fields) const {
-    uint8_t bits[header::bits];
-    for (size_t i = 0; i < header::bits; i++)
-        bits[i] = fields.word() >> (header::bits - 1 - i) & 1;
     std::vector<uint8_t> coded(2 * header_symbols());
-    d_header_code.encode(bits, coded);
+    d_header_encoder.encode(fields.to_bits(), coded);
 
     std::vector<sample> made(head_symbols());
     for (size_t i = 0; i < made.size(); i++)
@@ -92,8 +66,10 @@ std::vector<sample> waveform::head(const header& fields) const {
     return made;
 }
 
-std::vector<sample> waveform::symbols(const header& fields, std::span<const uint8_t> coded) const {
-    const burst_layout layout(fields, head_symbols(), coded.size());
+std::vector<sample> waveform::symbols(const header& fields,
+                                      std::span<const uint8_t> payload) const {
+    const burst_layout layout(fields, head_symbols());
+    const std::vector<uint8_t> coded = fields.packets().encode(payload);
     const unsigned width = fields.bits_per_symbol();
     std::vector<sample> made = head(fields);
     made.resize(layout.symbols);

@@ -2,18 +2,12 @@
 // What a burst is on the air. docs/burst-format.md specifies it, and it can never change.
 #pragma once
 
-#include <gnuradio/sdpolar/encoder.h>
+#include "header.h"
 
-#include <complex>
-#include <numbers>
-#include <optional>
+#include <gnuradio/sdpolar/encoder.h>
 
 namespace gr::sdpolar::modem {
 
-using sample = std::complex<float>;
-using phasor = std::complex<double>;
-
-inline constexpr double two_pi = 2 * std::numbers::pi;
 inline constexpr double roll_off = 0.35;
 /// The symbols that a pulse reaches to each side.
 inline constexpr int pulse_reach = 6;
@@ -21,30 +15,12 @@ inline constexpr int pulse_reach = 6;
 /// The root-raised-cosine pulse, of unit energy, `time` symbols from its centre.
 double pulse(double time);
 
-/// The point of unit mean power for `count` bits, which is 1, 2 or 4.
-sample point_of(const uint8_t* bits, unsigned count);
-
 /// The QPSK point that the symbol at `index` in a burst has, if it is in the preamble or a pilot.
 sample known_symbol(size_t index);
 
-struct header {
-    static constexpr size_t bits = 21;
-
-    unsigned modulation; ///< 0 for BPSK, 1 for QPSK, 2 for 16-QAM
-    unsigned rate;       ///< its place in the list of eight
-    unsigned size;       ///< the payload's bytes
-
-    /// Nothing, if no burst has these bits.
-    static std::optional<header> from_bits(const uint8_t* bits);
-
-    uint32_t word() const { return size << 5 | modulation << 3 | rate; }
-    unsigned bits_per_symbol() const { return 1 << modulation; }
-    double code_rate() const;
-};
-
 /// Where a burst's symbols lie: the head, then runs of data symbols, each followed by a pilot.
 struct burst_layout {
-    burst_layout(const header& fields, size_t head, size_t coded_bits);
+    burst_layout(const header& fields, size_t head);
 
     /// Calls `visit` with the index of each symbol after the head, and whether it is a pilot.
     template <class Visit>
@@ -62,8 +38,7 @@ struct burst_layout {
 
 class waveform {
 public:
-    /// `header_code` sends the header's bits in 128 * `scale`.
-    waveform(unsigned samples_per_symbol, unsigned scale, encoder header_code);
+    waveform(unsigned samples_per_symbol, unsigned scale);
 
     size_t preamble_symbols() const { return 48 * scale; }
     size_t header_symbols() const { return 64 * scale; }
@@ -75,15 +50,16 @@ public:
     /// The symbols of the preamble and the header.
     std::vector<sample> head(const header& fields) const;
     /// All of a burst's symbols.
-    std::vector<sample> symbols(const header& fields, std::span<const uint8_t> coded) const;
+    std::vector<sample> symbols(const header& fields, std::span<const uint8_t> payload) const;
     /// The samples of a burst from `first` on.
     void shape(const header& fields, std::span<const sample> symbols, size_t first,
                std::span<sample> out) const;
 
     const unsigned samples_per_symbol, scale;
+    const code header_code;
 
 private:
-    const encoder d_header_code;
+    const encoder d_header_encoder;
     std::vector<float> d_pulse;
 };
 

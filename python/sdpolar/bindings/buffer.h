@@ -49,4 +49,10 @@ std::vector<T> to_vector(pybind11::handle array) {
     return {view.begin(), view.end()};
 }
 
+/// For numpy.frombuffer.
+template <class T>
+pybind11::bytes to_bytes(const std::vector<T>& items) {
+    return {reinterpret_cast<const char*>(items.data()), items.size() * sizeof(T)};
+}
+
 } // namespace gr::sdpolar::bindings

@@ -2,7 +2,7 @@
 // Decoder.decode's way in. It uses Python's own calling convention, since pybind11's dispatch and
 // a few lines of Python around it would cost as much as decoding a frame.
 #include "buffer.h"
-#include "packet/frame_decoder.h"
+#include "packet/sizes.h"
 
 #include <pybind11/numpy.h>
 
@@ -20,7 +20,7 @@ py::object owned(PyObject* result) {
 }
 
 struct decode_call {
-    std::shared_ptr<frame_decoder> how;
+    std::shared_ptr<frame_decoders> decoders;
     py::object result_type;
     py::dtype status_type;
     std::string hard_bits;
@@ -30,6 +30,8 @@ struct decode_call {
     py::object bits_name = owned(PyUnicode_InternFromString("bits"));
     py::object status_name = owned(PyUnicode_InternFromString("status"));
 
+    static size_t length_of(const py::array& soft) { return soft.shape(soft.ndim() - 1); }
+
     /// Whether the object is a contiguous float32 array of frames.
     bool fits(py::handle object) const {
         if (!py::type::handle_of(object).is(ndarray))
@@ -37,7 +39,7 @@ struct decode_call {
         const auto soft = py::reinterpret_borrow<py::array>(object);
         return (soft.dtype().is(float_type) || soft.dtype().equal(float_type)) &&
                soft.flags() & py::array::c_style && soft.ndim() > 0 &&
-               size_t(soft.shape(soft.ndim() - 1)) == how->frame->coded_length &&
+               (!decoders->fixed() || length_of(soft) == decoders->fixed()->frame->coded_length) &&
                reinterpret_cast<uintptr_t>(soft.data()) % alignof(float) == 0;
     }
 
@@ -57,13 +59,19 @@ struct decode_call {
     /// Takes (soft), (soft, mask, syndromes), or with either sign (soft, inverted, extra_passes).
     /// Gives None unless `soft` is a plain array that needs no conversion.
     py::object operator()(std::span<PyObject* const> arguments) const {
-        if (arguments.size() != 3 && (arguments.size() != 1 || how->either_sign))
-            throw py::value_error("expected the soft values and two more arguments");
-        if (!fits(arguments[0]))
+        if (!arguments.empty() && !fits(arguments[0]))
             return py::none();
+        if (arguments.size() != 1 && arguments.size() != 3)
+            throw py::value_error("expected the soft values, alone or with two more arguments");
 
-        const framing& frame = *how->frame;
         const auto soft = py::reinterpret_borrow<py::array>(arguments[0]);
+        frame_decoder of_size;
+        const frame_decoder* how = decoders->fixed();
+        if (!how)
+            how = &(of_size = decoders->for_length(length_of(soft)));
+        if (how->segment->either_sign && arguments.size() == 1)
+            throw py::value_error("expected arrays for the signs and the extra passes");
+        const framing& frame = *how->frame;
         // The first frame comes from memory while NumPy makes the arrays.
         const auto* const values = static_cast<const float*>(soft.data());
         for (size_t i = 0, end = std::min<size_t>(soft.size(), 1024); i < end; i += 16)
@@ -71,12 +79,12 @@ struct decode_call {
         py::array bits = array_for(soft, frame.k, byte_type, 1);
         py::array status = array_for(soft, frame.segments, status_type, sizeof(frame_status));
         const std::span records(static_cast<frame_status*>(status.mutable_data()), status.size());
-        frame_run run{how.get(), values, records.size() / frame.segments,
+        frame_run run{how, values, records.size() / frame.segments,
                       static_cast<uint8_t*>(bits.mutable_data()), records.data()};
         acceptance accept;
         std::optional<buffer<const uint32_t>> syndromes;
         std::optional<buffer<uint8_t>> inverted, extra;
-        if (how->either_sign) {
+        if (how->segment->either_sign) {
             run.inverted = inverted.emplace(arguments[1]).span(records.size()).data();
             run.extra_passes = extra.emplace(arguments[2]).span(records.size()).data();
         } else if (arguments.size() == 3) {
@@ -107,6 +115,8 @@ PyObject* call_decode(PyObject* self, PyObject* const* arguments, Py_ssize_t cou
         error.restore();
     } catch (const py::builtin_exception& error) {
         error.set_error();
+    } catch (const std::invalid_argument& error) {
+        PyErr_SetString(PyExc_ValueError, error.what());
     } catch (const std::bad_alloc&) {
         PyErr_NoMemory();
     } catch (const std::exception& error) {
@@ -117,7 +127,7 @@ PyObject* call_decode(PyObject* self, PyObject* const* arguments, Py_ssize_t cou
 
 } // namespace
 
-py::object make_decode_call(std::shared_ptr<frame_decoder> how, py::object result_type,
+py::object make_decode_call(std::shared_ptr<frame_decoders> decoders, py::object result_type,
                             py::object status_type, std::string hard_bits) {
     static PyMethodDef definition{
         "decode", reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(call_decode)),
@@ -126,7 +136,7 @@ py::object make_decode_call(std::shared_ptr<frame_decoder> how, py::object resul
         throw py::type_error("expected the class of the results");
     if (status_type.attr("itemsize").cast<size_t>() != sizeof(frame_status))
         throw py::type_error("expected the type of a codeword's status");
-    const py::capsule state(new decode_call{how, result_type, status_type, hard_bits},
+    const py::capsule state(new decode_call{decoders, result_type, status_type, hard_bits},
                             [](void* call) { delete static_cast<decode_call*>(call); });
     return owned(PyCFunction_New(&definition, state.ptr()));
 }

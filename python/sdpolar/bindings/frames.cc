@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The framings, and the decoder of whole frames.
 #include "buffer.h"
-#include "packet/frame_decoder.h"
+#include "packet/sizes.h"
 
 #include <pybind11/functional.h>
 #include <pybind11/stl.h>
@@ -12,7 +12,7 @@ namespace py = pybind11;
 
 namespace gr::sdpolar::bindings {
 
-py::object make_decode_call(std::shared_ptr<frame_decoder> how, py::object result_type,
+py::object make_decode_call(std::shared_ptr<frame_decoders> decoders, py::object result_type,
                             py::object status_type, std::string hard_bits);
 
 namespace {
@@ -63,19 +63,12 @@ void convert_frames(py::handle from, size_t from_length, py::handle to, size_t t
     convert(in.span().data(), out.span().data(), frames);
 }
 
-frame_decoder make_frame_decoder(std::shared_ptr<framing> frame, std::shared_ptr<decoder> segment,
-                                 bool threaded,
-                                 std::optional<std::pair<py::object, uint32_t>> signs,
-                                 std::shared_ptr<frame_decoder> quick) {
-    if (frame->segment_k != segment->payload_length() ||
-        frame->segment_length != segment->sent_length())
+frame_decoders fixed_decoder(std::shared_ptr<framing> frame,
+                             std::shared_ptr<segment_decoder> segment) {
+    if (frame->segment_k != segment->inner.payload_length() ||
+        frame->segment_length != segment->inner.sent_length())
         throw py::value_error("the decoder is for another segment");
-    frame_decoder made{frame, segment, {}, threaded, quick};
-    if (signs) {
-        made.either_sign = {to_vector<uint8_t>(signs->first), signs->second};
-        made.either_sign->payload.resize(frame->segment_k);
-    }
-    return made;
+    return frame_decoders({frame, segment});
 }
 
 } // namespace
@@ -103,7 +96,6 @@ void bind_frames(py::module_& module) {
     module.def("segment_framing", [](const frame_shape& shape, py::handle order) {
         return segment_framing(shape, to_vector<uint32_t>(order));
     });
-    module.def("packet_framing", &packet_framing);
     using method = foreign_framing::method;
     module.def("foreign_framing",
                [](const frame_shape& shape, method split, method join,
@@ -111,8 +103,11 @@ void bind_frames(py::module_& module) {
                    return std::make_shared<foreign_framing>(shape, split, join, encode);
                });
 
-    py::class_<frame_decoder, std::shared_ptr<frame_decoder>>(module, "FrameDecoder")
-        .def(py::init(&make_frame_decoder))
+    py::class_<frame_encoder>(module, "FrameEncoder")
+        .def(py::init<std::shared_ptr<framing>, encoder>());
+    py::class_<frame_decoders, std::shared_ptr<frame_decoders>>(module, "FrameDecoders")
+        .def(py::init(&fixed_decoder))
+        .def(py::init<packet_code, decoder_options, bool>())
         .def("make_call", &make_decode_call);
 }
 

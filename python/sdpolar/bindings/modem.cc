@@ -3,7 +3,6 @@
 #include "buffer.h"
 #include "modem/burst/receiver.h"
 
-#include <pybind11/functional.h>
 #include <pybind11/stl.h>
 
 namespace py = pybind11;
@@ -11,32 +10,31 @@ namespace py = pybind11;
 namespace gr::sdpolar::bindings {
 namespace {
 
-modem::header make_header(unsigned modulation, unsigned rate, unsigned size) {
-    if (modulation > 2 || rate > 7 || size == 0 || size > 65535)
-        throw py::value_error("no burst has this header");
-    return {modulation, rate, size};
+burst_modem make_modem(const std::string& modulation, std::pair<unsigned, unsigned> rate,
+                       int samples_per_symbol, double max_offset, int preamble_scale,
+                       unsigned list_size, const std::string& instruction_set) {
+    return burst_modem({modulation,
+                        {rate.first, rate.second},
+                        samples_per_symbol,
+                        max_offset,
+                        preamble_scale,
+                        list_size,
+                        instruction_set});
 }
 
-size_t burst_length(const modem::waveform& form, const modem::header& fields, size_t coded_bits) {
-    return form.samples_in(modem::burst_layout(fields, form.head_symbols(), coded_bits).symbols);
-}
-
-void modulate(const modem::waveform& form, const modem::header& fields, py::handle coded,
-              py::handle samples) {
-    const buffer<const uint8_t> bits(coded);
+void modulate(const burst_modem& self, py::handle payload, py::handle samples) {
+    const buffer<const uint8_t> bytes(payload);
     const buffer<modem::sample> out(samples);
     const py::gil_scoped_release unlocked;
-    form.shape(fields, form.symbols(fields, bits.span()), 0, out.span());
+    self.modulate(bytes.span(), out.span());
 }
 
-/// Each burst as the fields of a `ReceivedPacket`, with its mode's places in their lists.
+/// Each burst as the fields of a `ReceivedPacket`.
 py::list as_tuples(const std::vector<modem::received_burst>& bursts) {
     py::list made;
-    for (const modem::received_burst& it : bursts)
-        made.append(py::make_tuple(
-            py::bytes(reinterpret_cast<const char*>(it.payload.data()), it.payload.size()),
-            it.start, it.snr_db, it.frequency, it.passed, it.fields.modulation, it.fields.rate,
-            it.clock_ppm));
+    for (const received_packet& it : bursts)
+        made.append(py::make_tuple(to_bytes(it.data), it.start, it.snr_db, it.frequency, it.crc_ok,
+                                   it.modulation, it.rate.value(), it.clock_ppm));
     return made;
 }
 
@@ -63,16 +61,26 @@ py::list finish_stream(modem::burst_receiver& self) {
 
 void bind_modem(py::module_& module) {
     using namespace modem;
-    py::class_<header>(module, "BurstHeader").def(py::init(&make_header));
-    py::class_<waveform, std::shared_ptr<waveform>>(module, "Waveform")
-        .def(py::init<unsigned, unsigned, encoder>())
-        .def("burst_length", &burst_length)
+    const auto as_pair = [](code_rate rate) { return std::pair(rate.numerator, rate.denominator); };
+    py::list rates;
+    for (const code_rate rate : burst_rates)
+        rates.append(as_pair(rate));
+    module.attr("BURST_RATES") = rates;
+    module.attr("MODULATIONS") = modulation_names;
+    module.attr("ROLL_OFF") = roll_off;
+
+    py::class_<burst_modem>(module, "BurstModem")
+        .def(py::init(&make_modem))
+        .def("mode",
+             [=](const burst_modem& self) {
+                 return std::pair(self.options().modulation, as_pair(self.options().rate));
+             })
+        .def("advised_preamble_scale", &burst_modem::advised_preamble_scale)
+        .def("burst_length",
+             [](const burst_modem& self, int64_t size) { return self.burst_length(size); })
         .def("modulate", &modulate);
-    py::class_<payload_code>(module, "PayloadCode")
-        .def(py::init<std::shared_ptr<frame_decoder>, encoder>());
-    py::class_<burst_receiver, std::shared_ptr<burst_receiver>>(module, "BurstReceiver")
-        .def(py::init<std::shared_ptr<waveform>, decoder, double, burst_receiver::length_finder,
-                      burst_receiver::code_finder>())
+    py::class_<burst_receiver>(module, "BurstReceiver")
+        .def(py::init([](const burst_modem& it) { return new burst_receiver(it.options()); }))
         .def("push", &push_samples)
         .def("finish", &finish_stream);
 }

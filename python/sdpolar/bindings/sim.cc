@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The simulator's part of the core extension.
 #include "buffer.h"
+#include "packet/segment_decoder.h"
 #include "sim/link.h"
 
 #include <pybind11/stl.h>
@@ -30,10 +31,14 @@ void transmit(const sim::channel& self, uint64_t key, uint64_t batch, py::handle
     self.transmit({key, batch}, in.span(), out.span());
 }
 
-sim::link make_link(const code& segment, const std::vector<decoder>& decoders, size_t codewords,
+sim::link make_link(const code& segment,
+                    const std::vector<std::shared_ptr<segment_decoder>>& decoders, size_t codewords,
                     size_t filler, size_t air_length, py::handle places, size_t batch_frames) {
+    std::vector<decoder> inner;
+    for (const auto& it : decoders)
+        inner.push_back(it->inner);
     return {encoder(segment),
-            decoders,
+            inner,
             {codewords, filler, air_length, to_vector<uint32_t>(places)},
             batch_frames};
 }

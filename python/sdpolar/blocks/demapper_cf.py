@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
 
+from .. import _glue
 from ..code.scalars import as_flag
 from ._parts.base import Block
 from ._parts.parameters import as_amount
+from ._parts.stream import CALLED_PRODUCE
 
 MAX_POINTS = 4096
-#: The most symbol-to-point metrics at a time, so that they stay in the cache.
-_BATCH_METRICS = 1 << 17
+#: The most symbol-to-point metrics in one call, so that the block can soon stop.
+_BATCH_METRICS = 1 << 20
 
 
 class demapper_cf(Block):
@@ -37,11 +38,7 @@ class demapper_cf(Block):
         super().__init__("sdpolar_demapper_cf", [np.complex64, np.complex64], [np.float32], required=(1, 1))
         points = _points(constellation, as_flag(pre_diff_code, "pre_diff_code"))
         self.bits_per_symbol = len(points).bit_length() - 1
-        # -|y - p|^2 = 2 Re(y p*) - |p|^2 - |y|^2. What is the same for all points is left out, so that it
-        # cannot swamp the rest: |y|^2, and for PSK, whose scale is then free, |p|^2 too.
-        energy = np.abs(points) ** 2
-        energy *= np.ptp(energy) > 1e-5 * energy.max()
-        self._terms = np.array([2 * points.real, 2 * points.imag, energy], np.float32)[..., None]
+        self._native = _glue.Demapper(points.tolist())
         self.set_noise_power(noise_power)
         self.set_relative_rate(self.bits_per_symbol, 1)
         self.set_output_multiple(self.bits_per_symbol)
@@ -57,31 +54,12 @@ class demapper_cf(Block):
     def general_work(self, input_items: Sequence[np.ndarray], output_items: Sequence[np.ndarray]) -> int:
         width = self.bits_per_symbol
         count = min(len(output_items[0]) // width, _BATCH_METRICS >> width, *map(len, input_items))
-        out = output_items[0][: count * width].reshape(count, width)
-        with self.surviving(), np.errstate(all="ignore"):
-            self._demap(out, *(items[:count] for items in input_items))
-            for tag in self.get_tags_in_window(0, 0, count):
-                offset = self.nitems_written(0) + (tag.offset - self.nitems_read(0)) * width
-                self.add_item_tag(0, offset, tag.key, tag.value, tag.srcid)
+        symbols, gains = input_items[0][:count], input_items[-1][: count * (len(input_items) - 1)]
+        with self.surviving():
+            self._native.work(self.gateway, symbols, gains, self.noise_power or 0, output_items[0])
         self.consume_each(count)
         self.produce(0, count * width)
-        return int(gr.WORK_CALLED_PRODUCE)
-
-    def _demap(self, out: np.ndarray, symbols: np.ndarray, gains: np.ndarray | None = None) -> None:
-        real, imaginary, energy = self._terms
-        metrics = real * symbols.real + imaginary * symbols.imag - energy
-        if gains is not None:
-            metrics *= gains.real**2 + gains.imag**2
-        combine: np.ufunc = np.maximum
-        if noise_power := self.noise_power:
-            metrics /= np.float32(noise_power)
-            combine = np.logaddexp
-        # Each round reads the top bit that is left, and then merges the points that differ only in it.
-        for bit in range(self.bits_per_symbol):
-            zeros, ones = metrics.reshape(2, len(metrics) // 2, len(symbols))
-            out[:, bit] = combine.reduce(ones) - combine.reduce(zeros)
-            metrics = combine(zeros, ones)
-        out[~np.isfinite(out)] = 0  # what a broken sample says is unknown
+        return CALLED_PRODUCE
 
 
 def _points(constellation: Any, pre_diff_code: bool) -> np.ndarray:

@@ -2,17 +2,14 @@
 """The burst modem's receiver."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 import pmt
 
 from .. import _glue
 from ..modem import BurstModem
-from ..modem.burst import payload_decoder
 from ._parts.base import Block
 from ._parts.parameters import as_amount, as_modem
-from ._parts.status import blank_record
 from ._parts.stream import CALLED_PRODUCE
 
 
@@ -34,8 +31,7 @@ class modem_rx(Block):
         rate = 0.0 if sample_rate is None else as_amount(sample_rate, "sample_rate")
         for port in ("out", "fail", "status"):
             self.message_port_register_out(pmt.intern(port))
-        codes = partial(_frame_code, modem.list_size)
-        self._native = _glue.ModemRx(self.gateway, self.fault_log, codes, modem.samples_per_symbol, rate)
+        self._native = _glue.ModemRx(self.gateway, self.fault_log, modem._native, rate)
 
     def frame_count(self) -> int:
         """How many bursts have been heard, failed ones included."""
@@ -62,7 +58,7 @@ class modem_rx(Block):
         return self._native.frequency
 
     def start(self) -> bool:
-        self._native.start(self.modem._native_receiver())
+        self._native.start()
         return super().start()
 
     def stop(self) -> bool:
@@ -75,8 +71,3 @@ class modem_rx(Block):
     def general_work(self, input_items: Sequence[np.ndarray], output_items: Sequence[np.ndarray]) -> int:
         self._native.work(input_items[0], len(output_items[0]) if output_items else 0)
         return CALLED_PRODUCE
-
-
-def _frame_code(list_size: int, rate: int, size: int) -> _glue.FrameCode:
-    decoder = payload_decoder(list_size, rate, size)
-    return _glue.FrameCode(decoder._frames, blank_record(decoder))

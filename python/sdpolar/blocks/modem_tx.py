@@ -10,7 +10,6 @@ from ..code.scalars import as_integer
 from ..modem import BurstModem
 from ._parts.parameters import as_modem
 from ._parts.pdu import PduBlock
-from ._parts.transmitter import make_transmitter
 
 
 class modem_tx(PduBlock):
@@ -41,10 +40,9 @@ class modem_tx(PduBlock):
         if len_tag_key in ("tx_sob", "tx_eob", "tx_time"):
             raise ValueError(f"len_tag_key={len_tag_key!r} is a tag with another meaning; use 'packet_len'")
         most = 0 if max_backlog is None else as_integer(max_backlog, "max_backlog", 0, 1 << 31)
-        self._transmitter = make_transmitter(self.fault_log, modem._code, packed=True)
         gap = as_integer(gap, "gap", 0, 1 << 30)
         self._inbox: _glue.ModemTx = _glue.ModemTx(
-            self.gateway, self._transmitter, modem._waveform, modem._mode, gap, len_tag_key, most
+            self.gateway, self.fault_log, modem._native, gap, len_tag_key, most
         )
         self._inbox.listen()
         if modem.preamble_scale < modem.advised_preamble_scale:
@@ -56,7 +54,7 @@ class modem_tx(PduBlock):
 
     def frame_count(self) -> int:
         """How many bursts have been begun."""
-        return self._transmitter.frame_count()
+        return self._inbox.begun()
 
     def backlog(self) -> int:
         """How many PDUs have come in, and not yet gone out whole."""

@@ -15,6 +15,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .nr_sequence import NR_SEQUENCE
 from .scalars import as_integer, as_real
 
@@ -200,10 +201,8 @@ def _polarize_odds(odds: Wide) -> tuple[Wide, Wide]:
     return worse, better
 
 
-# m^2 P(m) / Q(m) is a fit to phi^-1(1 - (1 - phi(m))^2), where phi(m) = 1 - E[tanh(L/2)] for L ~ N(m, 2m).
-# It has the true limits, m^2 / 2 and m - 4 ln 2, and is within 0.02 % between them.
-_P = (1.0, 20.851668, 292.60293, 2680.2515, 4064.8739)
-_Q = (1.0, 23.624257, 352.66219, 3536.6011, 13457.772, 8129.7478)
+# The XOR of two bits of mean m has the mean m^2 P(m) / Q(m).
+_P, _Q = _core.XOR_FIT
 
 
 def _polarize_mean(mean: Wide) -> tuple[Wide, Wide]:
@@ -211,11 +210,6 @@ def _polarize_mean(mean: Wide) -> tuple[Wide, Wide]:
     near = _narrow(mean)
     worse = mantissa * mantissa * _horner(_P, near) / _horner(_Q, near), 2 * exponent
     return worse, (mantissa, exponent + 1)
-
-
-def xor_loss(mean: Reals) -> Reals:
-    """The d with which the XOR of two bits of this mean LLR m has the mean m^2 / (m + d)."""
-    return _horner(_Q, mean) / _horner(_P, mean) - mean
 
 
 def _horner(coefficients: Sequence[float], x: Reals) -> Reals:

@@ -2,11 +2,11 @@
 """Cyclic redundancy checks of up to 32 bits."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .arrays import Bits, as_messages
 from .scalars import as_integer, read_integer
 
@@ -90,13 +90,8 @@ class Crc:
         k = as_integer(k, "k", 0, MAX_MESSAGE)
         ones = (1 << self.width) - 1
         register = as_integer(self.initial if initial is None else initial, "initial", 0, ones)
-        # crc(x) = (register(x) x^k + message(x) x^width) mod g(x) + final_xor(x)
-        powers = _powers(self.width, self.polynomial, 1 << (k + self.width).bit_length())
-        offset = reflected(self.final_xor, self.width)
-        for degree in range(self.width):
-            if register >> degree & 1:
-                offset ^= int(powers[k + degree])
-        return powers[self.width : self.width + k][::-1].copy(), offset
+        columns = np.empty(k, np.uint32)
+        return columns, _core.crc_affine(self.width, self.polynomial, register, self.final_xor, columns)
 
     def __repr__(self) -> str:
         more = f", initial=0x{self.initial:X}" * (self.initial != (1 << self.width) - 1)
@@ -140,14 +135,3 @@ def _plain_crc(crc: Crc | str | None) -> Crc | None:
     except ValueError:
         raise ValueError(f"crc={crc!r} is not WIDTH:POLYNOMIAL, as in 16:0x1021") from None
     return Crc(width, polynomial)
-
-
-@lru_cache(maxsize=32)
-def _powers(width: int, polynomial: int, count: int) -> NDArray[np.uint32]:
-    """x^t mod g(x) for t below `count`, with the coefficient of x^(width-1) in bit 0."""
-    feedback = reflected(polynomial, width)
-    word, words = 1 << (width - 1), []
-    for _ in range(count):
-        words.append(word)
-        word = (word >> 1) ^ (feedback if word & 1 else 0)
-    return np.array(words, np.uint32)

@@ -54,6 +54,11 @@ class FixedCode(ABC):
         """Payload bits for each bit on the air."""
         return self.k / self.coded_length
 
+    @property
+    def _segment_source(self) -> _core.Code | _core.SegmentSpec:
+        """What the extension makes the segment's coders from."""
+        return self.segment.native
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FixedCode) and self.fingerprint == other.fingerprint
 
@@ -199,7 +204,7 @@ class SegmentedCode(FixedCode):
     def encode(self, bits: ArrayLike) -> Bits:
         payload = as_bits(bits, self.k)
         coded = np.empty(payload.shape[:-1] + (self.coded_length,), np.uint8)
-        self._framing.encode(self.segment._encoder, payload, coded)
+        self._framing.encode(self._encoder, payload, coded)
         return coded
 
     def split_soft(self, soft: Soft) -> Soft:
@@ -212,6 +217,10 @@ class SegmentedCode(FixedCode):
         payload = np.empty(bits.shape[:-2] + (self.k,), np.uint8)
         self._framing.join(np.ascontiguousarray(bits, np.uint8), payload)
         return payload
+
+    @property
+    def _encoder(self) -> _core.Encoder:
+        return self.segment._encoder
 
     @cached_property
     def _framing(self) -> _core.Framing:
@@ -229,7 +238,16 @@ def frame_shape(code: FixedCode) -> _core.FrameShape:
 
 def count_frozen_symbols(code: BlockCode, symbol_size: int) -> int:
     """The symbols of a codeword whose bits are all frozen: the paper's chip skips them."""
-    return int(np.count_nonzero(np.bincount(code.frozen // symbol_size) == symbol_size))
+    return code.n // symbol_size - code.native.decided_symbols(symbol_size)
+
+
+def layout_of(made: _core.Code) -> Layout:
+    """The layout of a code that one of the extension's rules made."""
+    fields = made.fields()
+    for name, value in fields.items():
+        if isinstance(value, bytes):
+            fields[name] = np.frombuffer(value, np.uint8 if name == "precoder" else np.uint32).copy()
+    return Layout(**fields)
 
 
 def _native(layout: Layout) -> _core.Code:

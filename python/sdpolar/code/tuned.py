@@ -1,17 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The strongest code of a fixed size, at any length."""
 
+from .. import _core
 from .._support.files import FilePath
 from .code_file import read_code_file, write_layout_file
 from .construction import MAX_LENGTH
-from .fixed import BlockCode, Layout
+from .fixed import BlockCode, Layout, layout_of
 from .scalars import as_integer
-from .tuning import tuned_layout
-
-MIN_LENGTH = 32
-#: A list of 1024 gives a wrong frame that many chances at the CRC.
-LIST_BITS = 10
-MAX_DETECTION_BITS = 32 - LIST_BITS
 
 
 class TunedCode(BlockCode):
@@ -25,16 +20,10 @@ class TunedCode(BlockCode):
     """
 
     def __init__(self, length: int, k: int, detection_bits: int = 0) -> None:
-        length, k = as_integer(length, "length", MIN_LENGTH, MAX_LENGTH), as_integer(k, "k", 1)
-        self.detection_bits, crc_bits = _detection(detection_bits)
-        if k + crc_bits > length:
-            what = f"k={k} plus the {crc_bits} CRC bits of detection_bits={self.detection_bits}"
-            cures = [f"k <= {length - crc_bits}" if length > crc_bits else "fewer detection_bits"]
-            cures += [f"length >= {k + crc_bits}"] * (k + crc_bits <= MAX_LENGTH)
-            raise ValueError(
-                f"{what if crc_bits else f'k={k}'} does not fit length={length}; use {' or '.join(cures)}"
-            )
-        super().__init__(tuned_layout(length, k, crc_bits))
+        length = as_integer(length, "length", _core.MIN_TUNED_LENGTH, MAX_LENGTH)
+        k = as_integer(k, "k", 1, 1 << 31)
+        self.detection_bits = _as_detection_bits(detection_bits)
+        super().__init__(layout_of(_core.tuned_code(length, k, self.detection_bits)))
 
     def save(self, path: FilePath) -> None:
         """Writes a code file, which every later release can load."""
@@ -54,13 +43,11 @@ def from_layout(layout: Layout, detection_bits: object) -> TunedCode:
     """The code that a file describes."""
     code = object.__new__(TunedCode)
     BlockCode.__init__(code, layout)
-    code.detection_bits, crc_bits = _detection(detection_bits)
-    if code.crc_width < crc_bits:
+    code.detection_bits = _as_detection_bits(detection_bits)
+    if code.crc_width < (crc_bits := _core.crc_bits_for(code.detection_bits)):
         raise ValueError(f"detection_bits={detection_bits} needs {crc_bits} CRC bits, not {code.crc_width}")
     return code
 
 
-def _detection(detection_bits: object) -> tuple[int, int]:
-    """`detection_bits`, checked, and the CRC bits that they need."""
-    bits = as_integer(detection_bits, "detection_bits", 0, MAX_DETECTION_BITS)
-    return bits, bits and bits + LIST_BITS
+def _as_detection_bits(bits: object) -> int:
+    return as_integer(bits, "detection_bits", 0, _core.MAX_DETECTION_BITS)

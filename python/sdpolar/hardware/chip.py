@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._support.files import FilePath
-from .._support.settled import Settled
+from .._support.set_once import SetOnce
 from ..code.arrays import Soft, as_soft
 from ..code.fixed import FixedCode, count_frozen_symbols
 from ..code.scalars import as_real
@@ -23,7 +23,7 @@ from .simulator import Run, simulate
 MAX_SIMULATED_CYCLES = 1 << 21
 
 
-class Hardware(Settled):
+class Hardware(SetOnce):
     """The paper's symbol-decision list decoder, built for one code.
 
     A code of several segments is decoded one segment after another.
@@ -43,7 +43,7 @@ class Hardware(Settled):
             a much smaller and faster circuit with the same cycles.
     """
 
-    _settled = ("code", *(field.name for field in dataclasses.fields(Design)))
+    _set_once = ("code", *(field.name for field in dataclasses.fields(Design)))
 
     def __init__(
         self,

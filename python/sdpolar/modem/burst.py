@@ -1,34 +1,30 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`BurstModem`: packets to samples, and back."""
 
-from functools import cache, partial
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._support.settled import Settled
-from ..code import TunedCode
+from .._support.set_once import SetOnce
 from ..code.scalars import as_choice, as_integer, as_real
-from ..decoder import LIST_SIZES, Decoder
-from .modes import (
-    CODES,
-    HEADER_BITS,
-    MAX_PREAMBLE_SCALE,
-    MODULATIONS,
-    RATES,
-    advised_scale,
-    as_listed_rate,
-    as_modulation,
-)
+from ..decoder import LIST_SIZES, default_instruction_set
+from ..packet.sizes import as_count, as_rate
 from .receiver import ReceivedPacket, StreamReceiver
 
-MAX_OFFSET = 0.25
+#: What a burst's header can name, in the order of their numbers.
+MODULATIONS = tuple(_core.MODULATIONS)
+RATES = tuple(Fraction(*rate) for rate in _core.BURST_RATES)
+ROLL_OFF = _core.ROLL_OFF
+
+_INT_RANGE = -(1 << 31), (1 << 31) - 1
 _ARGUMENTS = ("modulation", "rate", "samples_per_symbol", "max_offset", "preamble_scale", "list_size")
 
 
-class BurstModem(Settled):
+class BurstModem(SetOnce):
     """Sends packets of 1 to 65,535 bytes as bursts of complex samples, and finds them in noise.
 
     Args:
@@ -44,7 +40,7 @@ class BurstModem(Settled):
     Threads may share one object.
     """
 
-    _settled = (*_ARGUMENTS, "fraction")
+    _set_once = (*_ARGUMENTS, "fraction")
 
     def __init__(
         self,
@@ -56,32 +52,30 @@ class BurstModem(Settled):
         preamble_scale: int = 1,
         list_size: int = 1024,
     ) -> None:
-        self.modulation = as_modulation(modulation)
-        self.fraction = as_listed_rate(rate)
-        self.rate = float(self.fraction)
-        self.samples_per_symbol = as_integer(samples_per_symbol, "samples_per_symbol", 2, 16)
-        if not 0 <= as_real(max_offset, "max_offset") <= MAX_OFFSET:
+        try:
+            wanted = as_rate(rate).as_integer_ratio()
+        except ValueError:
             raise ValueError(
-                f"max_offset={max_offset} is out of range; it is a share of the symbol rate, from 0 to "
-                f"{MAX_OFFSET}"
-            )
-        self.max_offset = float(max_offset)
-        self.preamble_scale = as_integer(preamble_scale, "preamble_scale", 1, MAX_PREAMBLE_SCALE)
+                f"rate={rate!r} is not supported; use one of {', '.join(map(str, RATES))}"
+            ) from None
+        self.samples_per_symbol = as_integer(samples_per_symbol, "samples_per_symbol", *_INT_RANGE)
+        self.max_offset = as_real(max_offset, "max_offset")
+        self.preamble_scale = as_integer(preamble_scale, "preamble_scale", *_INT_RANGE)
         self.list_size = as_choice(list_size, "list_size", LIST_SIZES)
-        self._mode = MODULATIONS.index(self.modulation), RATES.index(self.fraction)
-        self._code = CODES[self._mode[1]]
-        header_code = _header_decoder(self.preamble_scale).code.segment
-        self._waveform = _core.Waveform(self.samples_per_symbol, self.preamble_scale, header_code._encoder)
+        rest = (getattr(self, name) for name in _ARGUMENTS[2:])
+        self._native = _core.BurstModem(str(modulation), wanted, *rest, default_instruction_set())
+        self.modulation, listed = self._native.mode()
+        self.fraction = Fraction(*listed)
+        self.rate = float(self.fraction)
 
     @property
     def advised_preamble_scale(self) -> int:
         """The least `preamble_scale` at which this modulation and rate give all their range."""
-        return advised_scale(self.modulation, self.fraction)
+        return self._native.advised_preamble_scale()
 
     def burst_length(self, size: int) -> int:
         """The samples in the burst of a payload of `size` bytes."""
-        coded_bits = self._code.coded_length_for(size)
-        return self._waveform.burst_length(_core.BurstHeader(*self._mode, int(size)), coded_bits)
+        return self._native.burst_length(as_count(size, "the payload's size"))
 
     def modulate(self, payload: bytes | bytearray | memoryview | NDArray[np.uint8]) -> NDArray[np.complex64]:
         """One whole burst, with no silence. Every sample's magnitude is under 1."""
@@ -90,7 +84,7 @@ class BurstModem(Settled):
             raise TypeError(f"the payload must be bytes, or a row of uint8, not {type(payload).__name__}")
         data = bytes(payload)
         samples = np.empty(self.burst_length(len(data)), np.complex64)
-        self._waveform.modulate(_core.BurstHeader(*self._mode, len(data)), self._code.encode(data), samples)
+        self._native.modulate(data, samples)
         return samples
 
     def receive(self, samples: ArrayLike) -> list[ReceivedPacket]:
@@ -101,16 +95,7 @@ class BurstModem(Settled):
 
     def receiver(self) -> StreamReceiver:
         """A receiver for a stream that comes in pieces."""
-        return StreamReceiver(self._native_receiver())
-
-    def _native_receiver(self) -> _core.BurstReceiver:
-        return _core.BurstReceiver(
-            self._waveform,
-            _header_decoder(self.preamble_scale)._native,
-            self.max_offset,
-            _coded_bits,
-            partial(_payload_code, self.list_size),
-        )
+        return StreamReceiver(_core.BurstReceiver(self._native))
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _ARGUMENTS} | {"rate": str(self.fraction)}
@@ -126,22 +111,3 @@ class BurstModem(Settled):
 
     def __repr__(self) -> str:
         return f"BurstModem({', '.join(f'{name}={value!r}' for name, value in self._arguments().items())})"
-
-
-def payload_decoder(list_size: int, rate: int, size: int) -> Decoder:
-    """The decoder of `size` bytes, at the rate that has this number in a header."""
-    return CODES[rate].decoder_for(_coded_bits(rate, size), list_size=list_size, adaptive=True)
-
-
-def _payload_code(list_size: int, rate: int, size: int) -> _core.PayloadCode:
-    decoder = payload_decoder(list_size, rate, size)
-    return _core.PayloadCode(decoder._frames, decoder.code.segment._encoder)
-
-
-def _coded_bits(rate: int, size: int) -> int:
-    return CODES[rate].coded_length_for(size)
-
-
-@cache
-def _header_decoder(scale: int) -> Decoder:
-    return Decoder(TunedCode(128 * scale, HEADER_BITS), list_size=8)

@@ -2,13 +2,12 @@
 """The receiver of a stream that comes in pieces."""
 
 import threading
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .modes import MODULATIONS, RATES
 
 #: The most samples for one call of the extension, so that Ctrl-C is soon heard.
 _PIECE = 1 << 18
@@ -53,7 +52,7 @@ class StreamReceiver:
                 piece = np.require(values[first : first + _PIECE], np.complex64, ["C", "A"])
                 while piece.size:
                     used, bursts = native.push(piece)
-                    packets += map(_packet, bursts)
+                    packets += map(ReceivedPacket._make, bursts)
                     piece = piece[used:]
         return packets
 
@@ -61,16 +60,9 @@ class StreamReceiver:
         """Ends the stream, and decodes what there is of a burst that it cut short."""
         with self._lock:
             native, self._native = self._native, None
-            return list(map(_packet, native.finish())) if native else []
+            return list(map(ReceivedPacket._make, native.finish())) if native else []
 
     def _running(self) -> _core.BurstReceiver:
         if self._native is None:
             raise ValueError("this stream has been finished; modem.receiver() starts another")
         return self._native
-
-
-def _packet(burst: tuple[Any, ...]) -> ReceivedPacket:
-    data, start, snr_db, frequency, crc_ok, modulation, rate, clock_ppm = burst
-    return ReceivedPacket(
-        data, start, snr_db, frequency, crc_ok, MODULATIONS[modulation], float(RATES[rate]), clock_ppm
-    )

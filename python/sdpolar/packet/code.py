@@ -2,20 +2,19 @@
 """`PacketCode`: a code for each size of packet."""
 
 import hashlib
-from fractions import Fraction
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..code import BlockCode
-from ..code.arrays import Bits
+from .. import _core
+from ..code.arrays import Bits, as_soft
 from ..code.scalars import as_choice, as_flag, as_integer
-from ..decoder import Decoder, Result
+from ..decoder import Decoder, Result, decode_call
 from .packet import Packet
-from .segment import CACHE_SIZE
-from .sizes import MAX_PAYLOAD, VERSIONS, as_rate, payload_size, sizes_for
+from .sizes import MAX_PAYLOAD, VERSIONS, Sizes, as_count, as_rate
 
 #: Version 2 is tuned for a long list. With a shorter one than this it can lose to version 1.
 LEAST_TUNED_LIST = 64
@@ -64,22 +63,20 @@ class PacketCode:
 
     def coded_length_for(self, size: int) -> int:
         """The bits on the air for a payload of `size` bytes: a multiple of 8."""
-        return sizes_for(_as_size(size), self.fraction).coded_bits
+        return self._native.sizes(as_count(size, "the payload's size"))[1]
 
     def for_payload(self, size: int) -> Packet:
         """The code of a payload of `size` bytes."""
-        return Packet(sizes_for(_as_size(size), self.fraction, self.version), self.interleave)
+        sizes = self._native.sizes(as_count(size, "the payload's size"))
+        return Packet(Sizes(*sizes, self.fraction, self.version), self.interleave)
 
     def for_coded(self, coded_length: int) -> Packet:
         """The code of a packet of `coded_length` bits. Raises ValueError if no packet has that length."""
-        return self.for_payload(payload_size(as_integer(coded_length, "coded_length"), self.fraction))
+        return self.for_payload(self._native.payload_size(as_count(coded_length, "coded_length")))
 
     def decoder_for(self, coded_length: int, **options: Any) -> Decoder:
         """A `Decoder`, with these options, for packets of `coded_length` bits. Its tables are cached."""
-        length = as_integer(coded_length, "coded_length")
-        return _packet_decoder(
-            *self.fraction.as_integer_ratio(), self.interleave, self.version, length, **options
-        )
+        return Decoder(self.for_coded(coded_length), **options)
 
     def encode(self, payload: bytes | bytearray | memoryview | ArrayLike) -> Bits:
         """A payload to its coded bits, one to an element.
@@ -87,8 +84,7 @@ class PacketCode:
         The payload is `bytes`, or like every array here bits of shape (..., 8 * size), MSB first.
         """
         if isinstance(payload, bytes | bytearray | memoryview):
-            data = bytes(payload)
-            return self.for_payload(len(data)).encode(np.unpackbits(np.frombuffer(data, np.uint8)))
+            return np.frombuffer(bytearray(self._native.encode(bytes(payload))), np.uint8)
         bits = np.asarray(payload)
         if bits.ndim == 0:
             raise TypeError(f"the payload must be bytes or an array of bits, not {type(payload).__name__}")
@@ -104,8 +100,15 @@ class PacketCode:
         values = np.asanyarray(soft)
         if values.ndim == 0:
             raise TypeError(f"soft must be an array of soft values, not {type(soft).__name__}")
-        result = self.decoder_for(values.shape[-1], list_size=list_size, **options).decode(values)
-        return PacketResult(result.bits, result.status)
+        call = _decode_call(self._native, list_size=list_size, **options)
+        return call(values) or call(as_soft(values, values.shape[-1]))
+
+    @cached_property
+    def _native(self) -> _core.PacketCode:
+        return _native_code(*self.fraction.as_integer_ratio(), self.interleave, self.version)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_native"}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PacketCode) and repr(self) == repr(other)
@@ -118,27 +121,26 @@ class PacketCode:
         return f"PacketCode(rate='{self.fraction}', interleave={self.interleave}{more})"
 
 
-@lru_cache(CACHE_SIZE, typed=True)
-def _packet_decoder(
-    numerator: int, denominator: int, interleave: bool, version: int, length: int, **options: Any
-) -> Decoder:
-    rate = Fraction(numerator, denominator)
-    packet = Packet(sizes_for(payload_size(length, rate), rate, version), interleave)
-    return _segment_decoder(packet.segment, **options).with_code(packet)
+# Neither of these holds any tables.
+_native_code = lru_cache(64)(_core.PacketCode)
 
 
-@lru_cache(CACHE_SIZE, typed=True)
-def _segment_decoder(segment: BlockCode, **options: Any) -> Decoder:
-    return Decoder(segment, **options)
+@lru_cache(64, typed=True)
+def _decode_call(packets: _core.PacketCode, **options: Any) -> Callable[..., PacketResult]:
+    checked = Decoder(PacketCode().for_payload(1), **options)._native_options
+    return decode_call(_core.FrameDecoders(packets, checked, False), PacketResult)
+
+
+def set_cache_limit(limit: int) -> int:
+    """Bounds the bytes that the codes of the packet sizes used last may take. Returns the limit before."""
+    return _core.set_cache_limit(as_integer(limit, "limit", 0, 1 << 62))
+
+
+def cache_bytes() -> int:
+    """The bytes that those codes take now."""
+    return _core.cache_bytes()
 
 
 def wants_longer_list(code: object, list_size: int) -> bool:
     """Whether these are packets of version 2, and the list is too short for them."""
     return isinstance(code, PacketCode | Packet) and code.version > 1 and list_size < LEAST_TUNED_LIST
-
-
-def _as_size(size: object) -> int:
-    number = as_integer(size, "the payload's size")
-    if not 1 <= number <= MAX_PAYLOAD:
-        raise ValueError(f"a packet carries 1 to {MAX_PAYLOAD} bytes, not {number}")
-    return number

@@ -3,16 +3,16 @@
 
 import hashlib
 from functools import cached_property
+from typing import Any
 
 from .. import _core
 from ..code import BlockCode, SegmentedCode
-from ..code.fixed import frame_shape
-from .segment import segment_code, tuned_segment_code
+from ..code.fixed import layout_of
 from .sizes import Sizes
 
 
 class Packet(SegmentedCode):
-    """What `PacketCode.for_payload` returns. It holds no tables of its own, so it is cheap to make."""
+    """What `PacketCode.for_payload` returns. Its tables are in a cache, so it is cheap to make."""
 
     def __init__(self, sizes: Sizes, interleave: bool) -> None:
         self.sizes = sizes
@@ -25,20 +25,33 @@ class Packet(SegmentedCode):
     def version(self) -> int:
         return self.sizes.version
 
-    @property
-    def segment(self) -> BlockCode:
-        sizes = self.sizes
-        shape = sizes.segment_bytes, sizes.crc_bytes, sizes.segment_bits, self.interleave
-        return segment_code(*shape) if sizes.version == 1 else tuned_segment_code(*shape)
+    @cached_property
+    def segment(self) -> BlockCode:  # type: ignore[override]
+        return BlockCode(layout_of(self._segment_source.code()))
 
     @cached_property
     def fingerprint(self) -> str:
         text = f"packet {self.k} {self.coded_length} {self.segment_count} {self.segment.fingerprint}"
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
+    @property
+    def _native_sizes(self) -> _core.PacketSizes:
+        return _core.PacketSizes(*self.sizes[:6], self.version, self.interleave)
+
+    @property
+    def _segment_source(self) -> _core.SegmentSpec:
+        return self._native_sizes.segment()
+
+    @cached_property
+    def _encoder(self) -> _core.Encoder:  # type: ignore[override]
+        return _core.Encoder(self._segment_source)
+
     @cached_property
     def _framing(self) -> _core.Framing:
-        return _core.packet_framing(frame_shape(self), self.interleave)
+        return self._native_sizes.frame()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Packet, (self.sizes, self.interleave)
 
     def __repr__(self) -> str:
         more = f", version {self.version}" * (self.version > 1)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..code import Crc, FixedCode, PolarCode
 from ..packet import Packet, PacketCode
-from ..packet.sizes import VERSIONS, sizes_for
+from ..packet.sizes import VERSIONS
 from ..two_defaults import other_default
 from .soft import Reading
 from .sources import RAW_FORMATS
@@ -125,7 +125,7 @@ def _packet(code: Packet) -> Iterator[tuple[list[Mixup], FixedCode]]:
     cause = f"the packets are {'not ' * plain}interleaved"
     yield [Mixup(cause, _toggle("--no-interleave", plain))], Packet(code.sizes, not plain)
     for version in VERSIONS:
-        other = Packet(sizes_for(code.sizes.payload_bytes, code.sizes.rate, version), plain)
+        other = PacketCode(str(code.sizes.rate), plain, version).for_payload(code.sizes.payload_bytes)
         yield [Mixup(f"the packets are of version {version}", f"--packet-version {version}")], other
     for rate in _RATES:
         other = PacketCode(rate, plain, code.version).for_payload(code.sizes.payload_bytes)

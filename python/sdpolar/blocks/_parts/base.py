@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What keeps a Python block alive: it never raises while it runs, and is never freed too soon."""
 
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, ClassVar
+from typing import Any
 
 from gnuradio import gr
 from gnuradio.gr.gateway import py_io_signature
@@ -11,14 +12,16 @@ from gnuradio.gr.gateway import py_io_signature
 from ... import _glue
 from .ending import end_flowgraphs_in_time
 
+#: The blocks that a flowgraph may hold, each with the thread that connected it. A flowgraph owns only the
+#: C++ half of a Python block, and would call into freed memory.
+_connected: dict["Block", threading.Thread] = {}
+
 
 class Block(gr.basic_block):
     """A block with counted faults and a rate-limited log.
 
     `inputs` and `outputs` are the item types of the ports. `required` has how many of each need a wire.
     """
-
-    _orphans: ClassVar[set["Block"]] = set()
 
     def __init__(
         self,
@@ -31,14 +34,12 @@ class Block(gr.basic_block):
         super().__init__(name, *(py_io_signature(least, len(types), types) for least, types in sides))
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.fault_log = _glue.FaultLog(self.logger)
-        for orphan in list(self._orphans):
-            if not _glue.in_flowgraph(orphan.gateway):
-                self._orphans.discard(orphan)
+        _release_unconnected()
 
-    def __del__(self, in_flowgraph: Any = _glue.in_flowgraph) -> None:
-        # A flowgraph owns only the C++ half of a Python block, and would call into freed memory.
-        if "gateway" in vars(self) and in_flowgraph(self.gateway):
-            self._orphans.add(self)
+    def to_basic_block(self) -> Any:
+        """GNU Radio calls this for every connection."""
+        _connected[self] = threading.current_thread()
+        return super().to_basic_block()
 
     def start(self) -> bool:
         end_flowgraphs_in_time()
@@ -72,3 +73,11 @@ class Block(gr.basic_block):
             yield
         except Exception as error:
             self.note_fault("internal", f"data was lost to an unexpected error: {error!r}")
+
+
+def _release_unconnected() -> None:
+    for block, thread in _connected.copy().items():
+        # Another thread may be in the middle of a connection.
+        settled = thread is threading.current_thread() or not thread.is_alive()
+        if settled and not _glue.in_flowgraph(block.gateway):
+            _connected.pop(block, None)

@@ -3,6 +3,9 @@
 
 GNU Radio does it in the flowgraph's destructor. That holds the GIL, which a Python block needs in order to
 stop, so a dropped flowgraph would hang. At exit it comes after Python has ended, and the process would abort.
+
+Only the flowgraph itself can be stopped in time, and GNU Radio gives a block no way to its flowgraph, nor a
+hook in its start or its end. So this asks the garbage collector, once for each start.
 """
 
 import atexit
@@ -23,7 +26,7 @@ _lock = threading.RLock()
 
 
 def end_flowgraphs_in_time() -> None:
-    """A block calls this when it starts. It cannot tell which flowgraph is its own."""
+    """A block calls this when it starts."""
     with _lock:
         for graph in gc.get_referrers(*_with_subclasses(gr.top_block)):
             if issubclass(type(graph), gr.top_block) and id(graph) not in _watched:

@@ -1,20 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sets up the extension's receiver, for the stream block and the PDU block alike."""
 
-from functools import partial
 from typing import Any
 
-from ... import _glue
+from ... import _core, _glue
 from ...code import FixedCode
 from ...code.scalars import as_flag
 from ...decoder import Decoder
-from ...packet import PacketCode
 from ...packet.code import wants_longer_list
 from ...polarity import signed_frames
 from ...two_defaults import other_default
 from .base import Block
 from .parameters import MAX_PACKET_BITS, Code
-from .status import blank_record
 
 #: The values past a packet's end that are ignored: the padding of a last symbol of up to 8 bits.
 SURPLUS = 7
@@ -50,12 +47,11 @@ class Receiver:
         # The longest packet's decoder needs the most memory, so it is the first to be refused.
         frame = code if isinstance(code, FixedCode) else code.for_payload(code.max_payload)
         decoder = Decoder(frame, **options)
-        frames = _frame_code(decoder, self.either_sign)
-        batch = _batch_values(decoder.list_size)
         if isinstance(code, FixedCode):
-            self.native.configure(lambda _: frames, batch)
+            frames = signed_frames(decoder) if self.either_sign else decoder._frames
         else:
-            self.native.configure(partial(_packet_code, code, self.either_sign, options), batch)
+            frames = _core.FrameDecoders(code._native, decoder._native_options, self.either_sign)
+        self.native.configure(frames, _batch_values(decoder.list_size))
         self.current, self._options = (decoder, frames), options
         if wants_longer_list(code, decoder.list_size):
             self._log.warn_once(
@@ -75,20 +71,6 @@ def _name_in_hint(code: Code) -> str:
     """What the log asks the user to check the sender's code against, when nearly every frame fails."""
     other = other_default(code) if isinstance(code, FixedCode) else None
     return f"{code!r}. If {other.cause}, use {other.argument}" if other else repr(code)
-
-
-def _frame_code(decoder: Decoder, either_sign: bool) -> _glue.FrameCode:
-    return _glue.FrameCode(signed_frames(decoder) if either_sign else decoder._frames, blank_record(decoder))
-
-
-def _packet_code(
-    code: PacketCode, either_sign: bool, options: dict[str, Any], length: int
-) -> _glue.FrameCode:
-    """The extension asks this once for each length that it meets."""
-    try:
-        return _frame_code(code.decoder_for(length, **options), either_sign)
-    except ValueError as error:
-        return _glue.FrameCode(str(error))
 
 
 class Decoding(Block):

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Importing this says what to install if the blocks cannot work."""
+"""Importing this loads the extension for the blocks, or says what to install."""
 
 import importlib
 import sys
 
+from ... import _core
 from ..._support.system import how_to_install
 
 try:
@@ -16,9 +17,11 @@ except ImportError as error:
     ) from error
 
 try:
-    importlib.import_module("..._glue", __package__)
+    glue = importlib.import_module("..._glue", __package__)
 except ImportError as error:
     raise ImportError(
         f"this gr-sdpolar was not built for this GNU Radio ({error}). Install GNU Radio's headers and "
         f"the tools that built it ({how_to_install('build tools')}), and build gr-sdpolar again."
     ) from error
+
+glue.share_cache(_core.cache)

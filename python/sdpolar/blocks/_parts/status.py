@@ -3,9 +3,6 @@
 
 import numpy as np
 
-from ...code.fixed import count_frozen_symbols
-from ...decoder import Decoder
-
 #: Version 1 counts decodings with these lists, and is the record of every decoder that has no others.
 _SHORT_LISTS = (1, 2, 4, 8, 16, 32)
 
@@ -44,19 +41,3 @@ FRAME_STATUS_V2 = np.dtype(
 
 #: The same bytes as a stream item.
 STATUS_ITEM = np.dtype((np.uint8, (FRAME_STATUS.itemsize,)))
-
-
-def blank_record(decoder: Decoder) -> np.ndarray:
-    """One record, with the fields that are the same for all of a decoder's frames."""
-    code, segment, size = decoder.code, decoder.code.segment, decoder.symbol_size
-    record = np.zeros(1, FRAME_STATUS_V2)
-    version = record["version"] = 1 if decoder.list_size in _SHORT_LISTS else 2
-    record["k"] = code.k
-    record["coded_length"] = code.coded_length
-    record["n"] = segment.n
-    record["decided_symbols"] = segment.n // size - count_frozen_symbols(segment, size)
-    record["symbol_size"] = size
-    for name, value in (("q", min(decoder.q, decoder.list_size)), ("list_size", decoder.list_size)):
-        record[f"{name}_byte"] = min(value, 255)
-        record[name] = value if version > 1 else 0
-    return record

@@ -15,7 +15,7 @@ CALLED_PRODUCE = int(gr.WORK_CALLED_PRODUCE)
 class StreamBlock(Block):
     """Passes the scheduler's calls to `_stream`, and keeps the buffers' sizes from one start to the next."""
 
-    _stream: _glue.PacketStream
+    _stream: _glue.StreamEncoder | _glue.StreamDecoder
 
     def dropped_count(self) -> int:
         """How many frames the block held, whole or in part, when its flowgraph was stopped or locked."""

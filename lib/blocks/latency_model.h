@@ -2,7 +2,8 @@
 // From status records to the time that the paper's chip would take, and the queue in front of it.
 #pragma once
 
-#include "receiver.h"
+#include "fault_log.h"
+#include "record.h"
 
 #include <array>
 #include <cmath>
@@ -15,17 +16,21 @@ struct latency_row {
     double wait_us, latency_us, utilisation, missed_deadline;
 };
 
+/// What the chip's model says of each design, by its list size and symbol size.
+struct design_timing {
+    std::string refusal;         ///< why it cannot be built, or empty
+    std::vector<double> b_trans; ///< cycles of a codeword, by log2 n
+    double s_combs;              ///< of a symbol that is not all frozen
+    std::vector<double> pruning; ///< of the same, by q - 1
+};
+using chip_timing = std::map<std::pair<unsigned, unsigned>, design_timing>;
+
 /// One chip that takes frames in turn, each as soon as its last bit has arrived.
 class latency_model {
 public:
-    /// The B-TRANS, S-COMBS and pruning cycles of one decoding, or NaN if there is no such chip.
-    using cycles = std::array<double, 3>;
-    /// Takes the list size, n, the decided symbols, the symbol size and q.
-    using finder = std::function<cycles(unsigned, unsigned, unsigned, unsigned, unsigned)>;
-
     /// With a `bit_rate` of 0 there is no queue. A `deadline_us` of 0 is each frame's air time.
-    latency_model(std::shared_ptr<fault_log> log, finder find, double clock_mhz, double bit_rate,
-                  double deadline_us);
+    latency_model(std::shared_ptr<fault_log> log, chip_timing chip, double clock_mhz,
+                  double bit_rate, double deadline_us);
 
     /// A row for each record. What no decoder could have made is a fault, and gets none.
     std::vector<latency_row> add(std::span<const uint8_t> records);
@@ -41,7 +46,7 @@ private:
     void admit(const frame_record& record, latency_row& row);
 
     const std::shared_ptr<fault_log> d_log;
-    length_cache<cycles, uint64_t> d_designs;
+    const chip_timing d_chip;
     const double d_clock_mhz, d_bit_us, d_deadline_us;
 
     std::optional<uint64_t> d_end; ///< of the last frame, in the stream

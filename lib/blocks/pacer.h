@@ -1,18 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// encoder_bb's work, and how far it runs ahead of its consumer.
-#include "packet/transmitter.h"
-#include "packet_stream.h"
+#pragma once
 
-#include <gnuradio/buffer_reader.h>
+#include "outlet.h"
 
 #include <chrono>
 #include <cmath>
+#include <optional>
 #include <thread>
+#include <utility>
 
-namespace py = pybind11;
-
-namespace gr::sdpolar::bindings {
-namespace {
+namespace gr::sdpolar {
 
 /// Keeps a large output buffer nearly empty unless its consumer is fast.
 ///
@@ -47,7 +44,7 @@ public:
 private:
     size_t room_now() {
         const auto stream = d_port.stream();
-        const size_t space = d_port.space(), queued = stream->bufsize() - 1 - space;
+        const size_t space = free_space(*stream), queued = stream->bufsize() - 1 - space;
         const uint64_t read = stream->nitems_written() - queued;
         const auto now = clock::now();
         const std::chrono::duration<double> passed = now - std::exchange(d_looked, now);
@@ -67,53 +64,4 @@ private:
     clock::time_point d_looked = clock::now();
 };
 
-class stream_encoder final : public packet_stream {
-public:
-    stream_encoder(block& block, std::shared_ptr<transmitter> end, const std::string& key,
-                   double expansion)
-        : packet_stream(
-              block, end->log,
-              {key, end->rule, 1, end->frame_items, " bits; to send bytes, set packed=True"},
-              expansion),
-          d_transmitter(end) {}
-
-    void start() override {
-        packet_stream::start();
-        d_pacer.emplace(d_outlets[0], least_queue);
-    }
-
-    size_t least_queue = 0;
-
-private:
-    size_t room(size_t offered) override { return std::min(offered, d_pacer->room()); }
-    size_t output_length(size_t length) override { return d_transmitter->coded_length(length); }
-    size_t frames_in(size_t length) const override { return d_transmitter->frames_in(length); }
-
-    void convert(std::span<const stream_packet> packets) override {
-        for (const stream_packet& packet : packets) {
-            const std::span items(packet.items, packet.length);
-            const size_t coded = output_length(items.size());
-            d_outlets[0].write(coded, [&](uint8_t* bits) { d_transmitter->encode(items, bits); });
-            emit(packet.offset, items.size(), coded, frames_in(items.size()),
-                 d_transmitter->frame_items);
-        }
-    }
-
-    void finish(const stream_packet& rest) override {
-        if (!tagged() && rest.length > 0)
-            convert({&rest, 1});
-    }
-
-    const std::shared_ptr<transmitter> d_transmitter;
-    std::optional<pacer> d_pacer;
-};
-
-} // namespace
-
-void bind_stream_encoder(py::module_& module) {
-    py::class_<stream_encoder, packet_stream>(module, "StreamEncoder")
-        .def(py::init<block&, std::shared_ptr<transmitter>, const std::string&, double>())
-        .def_readwrite("least_queue", &stream_encoder::least_queue);
-}
-
-} // namespace gr::sdpolar::bindings
+} // namespace gr::sdpolar

@@ -27,24 +27,21 @@ constexpr averaged_figure averaged[] = {{"cycles", &latency_row::cycles, true, f
 bool made_by_a_decoder(const frame_record& it) {
     const unsigned bits = it.decided_symbols * it.symbol_size;
     return (it.version == 1 || it.version == 2) && it.n >= 8 && std::has_single_bit(it.n) &&
-           it.coded_length > 0 && it.offset >= 0 && bits > 0 && bits <= it.n;
+           it.coded_length > 0 && it.offset >= 0 && bits > 0 && bits <= it.n && it.q > 0 &&
+           it.symbol_size <= 8 && std::has_single_bit(it.symbol_size);
 }
 
 } // namespace
 
-latency_model::latency_model(std::shared_ptr<fault_log> log, finder find, double clock_mhz,
+latency_model::latency_model(std::shared_ptr<fault_log> log, chip_timing chip, double clock_mhz,
                              double bit_rate, double deadline_us)
-    : d_log(std::move(log)), d_designs([find](uint64_t it) {
-          return find(it >> 48, uint16_t(it >> 32), uint16_t(it >> 16), uint8_t(it >> 8),
-                      uint8_t(it));
-      }),
-      d_clock_mhz(clock_mhz), d_bit_us(bit_rate ? 1e6 / bit_rate : 0), d_deadline_us(deadline_us) {}
+    : d_log(std::move(log)), d_chip(std::move(chip)), d_clock_mhz(clock_mhz),
+      d_bit_us(bit_rate ? 1e6 / bit_rate : 0), d_deadline_us(deadline_us) {}
 
 std::vector<latency_row> latency_model::add(std::span<const uint8_t> records) {
     const size_t count = records.size() / sizeof(frame_record);
     std::vector<latency_row> rows;
     rows.reserve(count);
-    d_designs.trim();
     for (size_t i = 0; i < count; i++) {
         frame_record record;
         std::memcpy(&record, &records[i * sizeof(record)], sizeof(record));
@@ -81,15 +78,23 @@ latency_row latency_model::charge(const frame_record& record) {
     row.frame = record.frame;
     row.crc_ok = record.crc_ok != 0;
     row.passes = record.passes;
-    const uint64_t design = uint64_t(record.n) << 32 | uint64_t(record.decided_symbols) << 16 |
-                            record.symbol_size << 8 | record.q;
-    for (size_t i = 0; i < std::size(record.decodings); i++)
-        if (const unsigned times = record.decodings[i]) {
-            const cycles& once = d_designs[design | uint64_t(1) << (48 + i)];
-            row.b_trans += times * once[0];
-            row.s_combs += times * once[1];
-            row.pruning += times * once[2];
+    for (size_t i = 0; i < std::size(record.decodings); i++) {
+        const unsigned times = record.decodings[i], paths = 1 << i;
+        if (times == 0)
+            continue;
+        const design_timing& design = d_chip.at({paths, record.symbol_size});
+        if (!design.refusal.empty()) {
+            d_log->warn_once(design.refusal,
+                             "no such chip can be built, so these frames get NaN: " +
+                                 design.refusal);
+            row.b_trans = row.s_combs = row.pruning = NAN;
+            continue;
         }
+        const double symbols = double(times) * record.decided_symbols;
+        row.b_trans += times * design.b_trans.at(std::countr_zero(record.n));
+        row.s_combs += symbols * design.s_combs;
+        row.pruning += symbols * design.pruning.at(std::min<unsigned>(record.q, paths) - 1);
+    }
     if (record.version > 1 && record.long_decodings) {
         d_log->warn_once("long_list", "the chip's lists stop at 32, so frames that needed a longer "
                                       "one are not charged, and get NaN");

@@ -4,12 +4,12 @@
 from typing import ClassVar
 
 
-class Settled:
-    """An object built for the attributes that `_settled` names. Each can be set once."""
+class SetOnce:
+    """An object built for the attributes that `_set_once` names. Each can be set once."""
 
-    _settled: ClassVar[tuple[str, ...]] = ()
+    _set_once: ClassVar[tuple[str, ...]] = ()
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in self._settled and getattr(self, name, value) != value:
+        if name in self._set_once and getattr(self, name, value) != value:
             raise AttributeError(f"{name} cannot change; make another {type(self).__name__}")
         super().__setattr__(name, value)

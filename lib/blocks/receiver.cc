@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver.h"
 
+#include "packet/bytes.h"
+
 #include <algorithm>
-#include <bit>
-#include <cstring>
+#include <stdexcept>
 
 namespace gr::sdpolar {
 
@@ -19,68 +20,40 @@ T* room_for(std::vector<T>& items, size_t count) {
     return items.data();
 }
 
-void pack_msb_first(const uint8_t* bits, uint8_t* bytes, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        uint64_t eight;
-        std::memcpy(&eight, bits + 8 * i, 8);
-        bytes[i] = eight * 0x8040201008040201 >> 56;
-    }
-}
-
 } // namespace
 
-frame_record record_of(const frame_code& code, const frame_run& run, const frame_status& all) {
-    frame_record made = code.blank;
-    made.crc_ok = all.crc_ok;
-    made.rank = std::min<unsigned>(all.rank, UINT8_MAX);
-    made.metric = all.metric;
-    made.passes = all.passes;
-    unsigned longest = 0;
-    const auto charge = [&](unsigned passes) {
-        for (size_t i = 0; i < std::min<size_t>(passes, code.list_sizes.size()); i++) {
-            const size_t place = std::countr_zero(code.list_sizes[i]);
-            ++(place < std::size(made.decodings) ? made.decodings[place] : made.long_decodings);
-            longest = std::max(longest, code.list_sizes[i]);
-        }
-    };
-    for (size_t word = 0; word < run.how->frame->segments; word++) {
-        charge(run.status[word].passes);
-        if (run.how->either_sign) {
-            charge(run.extra_passes[word]);
-            made.inverted |= run.inverted[word] && all.crc_ok;
-        }
-    }
-    if (made.version > 1) {
-        made.wide_rank = all.rank;
-        made.longest_list = longest;
-    }
-    return made;
-}
-
-void receiver::configure(finder find, size_t batch_values) {
-    auto codes = std::make_shared<length_cache<frame_code>>(std::move(find));
+void receiver::configure(std::shared_ptr<const frame_decoders> decoders, size_t batch_values) {
     const std::lock_guard held(d_lock);
-    d_codes.swap(codes);
+    d_decoders.swap(decoders);
     d_batch_values = batch_values;
 }
 
-void receiver::decode(std::span<received_packet> packets) {
+const frame_decoder* receiver::decoder_for(const frame_decoders& decoders, size_t length) {
+    if (decoders.fixed())
+        return decoders.fixed();
+    try {
+        if (!d_in_use.contains(length))
+            d_in_use.emplace(length, decoders.for_length(length));
+        return &d_in_use[length];
+    } catch (const std::invalid_argument& error) {
+        log->note("wrong_size", std::string("a packet is skipped: ") + error.what());
+        return nullptr;
+    }
+}
+
+void receiver::decode(std::span<batch_packet> packets) {
     std::unique_lock held(d_lock);
-    const auto codes = d_codes;
+    const auto decoders = d_decoders;
     held.unlock();
-    codes->trim();
+    d_in_use.clear();
     d_plans.clear();
     size_t bits = 0, words = 0;
-    for (const received_packet& packet : packets) {
-        const frame_code& code = (*codes)[d_fixed ? rule.unit : rule.used(packet.length)];
-        const size_t frames = code.how ? frames_in(rule.used(packet.length)) : 0;
-        d_plans.push_back({&code, {code.how.get(), packet.soft, frames, nullptr, nullptr}});
-        if (!code.how) {
-            log->note("wrong_size", "a packet is skipped: " + code.refusal);
-            continue;
-        }
-        bits += frames * code.how->frame->k;
-        words += frames * code.how->frame->segments;
+    for (const batch_packet& packet : packets) {
+        const frame_decoder* how = decoder_for(*decoders, rule.used(packet.length));
+        const size_t frames = how ? frames_in(rule.used(packet.length)) : 0;
+        d_plans.push_back({how, packet.soft, frames, nullptr, nullptr});
+        bits += how ? frames * how->frame->k : 0;
+        words += how ? frames * how->frame->segments : 0;
     }
 
     // The results lie in the packets' order, so packets that follow each other make one run.
@@ -92,7 +65,7 @@ void receiver::decode(std::span<received_packet> packets) {
                    room_for(d_inverted, words),
                    room_for(d_extra_passes, words)};
     d_runs.clear();
-    for (auto& [code, run] : d_plans) {
+    for (frame_run& run : d_plans) {
         if (run.frames == 0)
             continue;
         const bool follows = next.how == run.how && next.soft == run.soft;
@@ -118,47 +91,49 @@ void receiver::decode(std::span<received_packet> packets) {
     deliver(packets);
 }
 
-std::vector<received_packet> receiver::adopt(const frame_code& code, const frame_run& run,
-                                             uint64_t offset) {
-    std::vector<received_packet> packets;
+std::vector<batch_packet> receiver::adopt(const frame_run& run, uint64_t offset) {
+    std::vector<batch_packet> packets;
     d_plans.clear();
     for (size_t i = 0; i < run.frames; i++) {
         packets.push_back({nullptr, rule.unit, offset + i * rule.unit});
-        d_plans.push_back({&code, run.part(i, 1)});
+        d_plans.push_back(run.part(i, 1));
     }
     deliver(packets);
     return packets;
 }
 
-void receiver::deliver(std::span<received_packet> packets) {
+void receiver::deliver(std::span<batch_packet> packets) {
+    const auto bits_in = [](const frame_run& run) {
+        return run.how ? run.frames * run.how->frame->k : 0;
+    };
     size_t frames = 0, bits = 0;
-    for (const auto& [code, run] : d_plans) {
+    for (const frame_run& run : d_plans) {
         frames += run.frames;
-        bits += run.frames * code->blank.k;
+        bits += bits_in(run);
     }
     frame_record* record = room_for(d_records, frames);
     uint8_t* bytes = room_for(d_bytes, packed ? bits / 8 : 0);
     uint64_t number = d_frames, failures = 0;
     bool hard_input = false;
     for (size_t i = 0; i < packets.size(); i++) {
-        const auto& [code, run] = d_plans[i];
-        received_packet& packet = packets[i];
+        const frame_run& run = d_plans[i];
+        batch_packet& packet = packets[i];
         packet.records = {record, run.frames};
         packet.passed = run.frames > 0;
         for (size_t frame = 0; frame < run.frames; frame++, record++) {
             const frame_run one = run.part(frame, 1);
             const frame_status all = whole_frame({one.status, run.how->frame->segments});
-            *record = record_of(*code, one, all);
+            *record = record_of(one, all);
             record->frame = number++;
             record->offset = packet.offset + frame * record->coded_length;
             packet.passed &= all.crc_ok;
             failures += !all.crc_ok;
             hard_input |= all.hard_input;
         }
-        packet.payload = {run.bits, run.frames * code->blank.k};
+        packet.payload = {run.bits, bits_in(run)};
         if (packed) {
             packet.payload = {bytes, packet.payload.size() / 8};
-            pack_msb_first(run.bits, bytes, packet.payload.size());
+            pack_msb_first(run.bits, {bytes, packet.payload.size()});
             bytes += packet.payload.size();
         }
     }

@@ -1,35 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "transmitter.h"
 
+#include "packet/bytes.h"
+
 #include <algorithm>
-#include <array>
-#include <cstring>
 #include <utility>
 
 namespace gr::sdpolar {
 
-namespace {
-
-/// Each value's bits, MSB first, one to a byte.
-constexpr auto unpacked_bytes = [] {
-    std::array<std::array<uint8_t, 8>, 256> table{};
-    for (unsigned value = 0; value < 256; value++)
-        for (unsigned bit = 0; bit < 8; bit++)
-            table[value][bit] = value >> (7 - bit) & 1;
-    return table;
-}();
-
-} // namespace
-
 void transmitter::encode(std::span<const uint8_t> items, uint8_t* coded) {
-    const frame_encoder& code = code_for(items.size());
-    const size_t frames = frames_in(items.size()), k = code.frame->k, count = items.size();
+    if (!frame_items && (!d_code || d_code->frame->k != items.size() * d_item_bits))
+        d_code = sizes_for(d_packets, items.size() / rule.unit).encoder();
+    const size_t frames = frames_in(items.size()), k = d_code->frame->k, count = items.size();
     d_bits.resize(std::max(d_bits.size(), frames * k));
     const uint8_t* __restrict in = items.data();
     uint8_t* __restrict bits = d_bits.data();
     if (d_item_bits == 8) {
-        for (size_t i = 0; i < count; i++)
-            std::memcpy(bits + 8 * i, &unpacked_bytes[in[i]], 8);
+        unpack_msb_first(items, bits);
     } else {
         uint8_t seen = 0;
         for (size_t i = 0; i < count; i++) {
@@ -48,7 +35,7 @@ void transmitter::encode(std::span<const uint8_t> items, uint8_t* coded) {
                            " bits does not fill its last codeword of k=" + std::to_string(k) +
                            ", so it is padded with zeros, which the receiver will "
                            "deliver too; PacketCode carries any length exactly");
-    code.frame->encode(code.segment, bits, coded, frames);
+    d_code->encode(bits, coded, frames);
     d_frames += frames;
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "glue.h"
+#include "packet/segment_decoder.h"
 
 #include <gnuradio/sdpolar/fec_decoder.h>
 #include <gnuradio/sdpolar/fec_encoder.h>
@@ -7,7 +8,6 @@
 namespace gr::sdpolar::bindings {
 
 void bind_fec(pybind11::module_& module) {
-    namespace py = pybind11;
     py::module_::import("gnuradio.fec");
 
     py::class_<fec_encoder, fec::generic_encoder, fec_encoder::sptr>(module, "FecEncoder")
@@ -16,7 +16,7 @@ void bind_fec(pybind11::module_& module) {
         .def_property_readonly("bad_packets", &fec_encoder::bad_packets);
 
     py::class_<fec_decoder, fec::generic_decoder, fec_decoder::sptr>(module, "FecDecoder")
-        .def(py::init(py::overload_cast<const decoder&>(&fec_decoder::make)))
+        .def(py::init([](const segment_decoder& it) { return fec_decoder::make(it.inner); }))
         .def_property_readonly("frames", &fec_decoder::frames)
         .def_property_readonly("failures", &fec_decoder::failures)
         .def_property_readonly("bad_packets", &fec_decoder::bad_packets);
