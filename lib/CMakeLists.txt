@@ -22,6 +22,7 @@ add_library(sdpolar_core STATIC
 )
 target_include_directories(sdpolar_core PUBLIC ${PROJECT_SOURCE_DIR}/include .)
 target_link_libraries(sdpolar_core PRIVATE sdpolar_vector Threads::Threads)
+target_compile_options(sdpolar_core PRIVATE -fno-math-errno)
 
 add_library(gnuradio-sdpolar-core SHARED $<TARGET_OBJECTS:sdpolar_core>)
 target_link_libraries(gnuradio-sdpolar-core PRIVATE sdpolar_vector Threads::Threads)

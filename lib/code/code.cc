@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/sdpolar/code.h>
 
+#include "words.h"
+
 #include <algorithm>
 #include <bit>
 #include <stdexcept>
@@ -16,16 +18,14 @@ using std::to_string;
     throw std::invalid_argument(cause);
 }
 
-void check_range(uint32_t position, size_t n, const char* what) {
-    if (position >= n)
-        refuse(std::string(what) + " position " + to_string(position) + " is outside 0 to " +
-               to_string(n - 1));
+[[noreturn]] void refuse_position(uint32_t position, size_t n, const char* what) {
+    refuse(std::string(what) + " position " + to_string(position) +
+           (position < n ? " is already in use" : " is outside 0 to " + to_string(n - 1)));
 }
 
-void claim(std::vector<uint8_t>& taken, uint32_t position, const char* what) {
-    check_range(position, taken.size(), what);
-    if (taken[position]++)
-        refuse(std::string(what) + " position " + to_string(position) + " is already in use");
+void claim(std::span<uint8_t> taken, uint32_t position, const char* what) {
+    if (position >= taken.size() || taken[position]++)
+        refuse_position(position, taken.size(), what);
 }
 
 void validate_checks(const code& it) {
@@ -52,20 +52,22 @@ void validate_parity(const code& it, std::vector<uint8_t>& taken) {
     }
 }
 
-void validate_precoder(const code& it) {
+void validate_precoder(const code& it, const std::vector<uint8_t>& unfrozen) {
     if (it.precoder.empty())
         return;
     if (it.precoder.size() != it.n)
         refuse("a precoder needs one byte for each of the " + to_string(it.n) + " positions");
     if (it.systematic || !it.parity_bits.empty())
         refuse("a precoded code cannot be systematic, or have parity-check bits");
-    const std::vector<uint8_t> unfrozen = it.information_mask();
-    for (uint32_t i = 0; i < it.n; i++)
-        if (it.precoder[i] && !std::count(&unfrozen[i & ~7], &unfrozen[i | 7] + 1, 1))
-            refuse("precoded position " + to_string(i) + " has no unfrozen bit in its group of 8");
+    for (uint32_t start = 0; start < it.n; start += 8)
+        if (!std::count(&unfrozen[start], &unfrozen[start] + 8, 1))
+            for (uint32_t i = start; i < start + 8; i++)
+                if (it.precoder[i])
+                    refuse("precoded position " + to_string(i) +
+                           " has no unfrozen bit in its group of 8");
 }
 
-void validate_air(const code& it, std::vector<uint8_t> varies) {
+void validate_air(const code& it, const std::vector<uint8_t>& unfrozen) {
     if (it.sent.empty() || it.sent.size() > max_sent_length)
         refuse("a frame has 1 to " + to_string(max_sent_length) + " bits on the air, not " +
                to_string(it.sent.size()));
@@ -76,16 +78,18 @@ void validate_air(const code& it, std::vector<uint8_t> varies) {
 
     std::vector<uint8_t> taken(it.n);
     for (const uint32_t position : it.sent) {
-        check_range(position, it.n, "sent");
+        if (position >= it.n)
+            refuse_position(position, it.n, "sent");
         taken[position] = 1;
     }
     // x[i] is the XOR of the u[j] whose index j has every bit of i.
-    for (uint32_t half = 1; half < it.n && !it.shortened.empty(); half *= 2)
-        for (uint32_t i = 0; i < it.n; i++)
-            varies[i] |= varies[i | half];
+    words varies((it.n + 63) / 64);
+    for (uint32_t i = 0; i < it.n; i++)
+        varies[i / 64] |= uint64_t(unfrozen[i]) << i % 64;
+    transform(varies, std::bit_or());
     for (const uint32_t position : it.shortened) {
         claim(taken, position, "shortened");
-        if (varies[position])
+        if (varies[position / 64] >> position % 64 & 1)
             refuse("shortened position " + to_string(position) + " is not zero in every codeword");
     }
 }
@@ -105,7 +109,7 @@ void code::validate() const {
         claim(unfrozen, position, "CRC");
     validate_checks(*this);
     validate_parity(*this, unfrozen);
-    validate_precoder(*this);
+    validate_precoder(*this, unfrozen);
     for (size_t i = 0; i < precoder.size(); i++)
         unfrozen[i] |= precoder[i] != 0;
     validate_air(*this, unfrozen);

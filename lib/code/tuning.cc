@@ -39,24 +39,18 @@ double horner(std::span<const double> coefficients, double x) {
 }
 
 /// The Gaussian approximation, on mean LLRs.
-std::pair<double, double> polarize_means(double a, double b) {
+inline std::pair<double, double> polarize_means(double a, double b) {
     const double worse = std::min(a, b), better = std::max(a, b);
     const double near = std::max(1 - (better - worse) / 28, 0.0), square = near * near;
     const double mean = std::min(worse, 1000.0);
-    const double loss = horner(xor_fit_q, mean) / horner(xor_fit_p, mean) - mean;
+    const double loss = near > 0 ? horner(xor_fit_q, mean) / horner(xor_fit_p, mean) - mean : 0;
     return {std::max(a * b / (better + loss * (square * square)), nothing),
             std::min(a + b, certain)};
 }
 
-/// How many bits on the air each bit of u flips.
-std::vector<uint16_t> row_weights(const code& it) {
-    std::vector<uint16_t> weights(it.n);
-    std::fill_n(&weights[it.sent[0]], it.sent.size(), 1);
-    for (size_t half = 1; half < it.n; half *= 2)
-        for (size_t start = 0; start < it.n; start += 2 * half)
-            for (size_t i = start; i < start + half; i++)
-                weights[i + half] += weights[i];
-    return weights;
+/// The same for weights: how many bits on the air a bit flips.
+inline std::pair<uint16_t, uint16_t> polarize_weights(uint16_t a, uint16_t b) {
+    return {a, a + b};
 }
 
 /// Random bytes for the groups of eight that have both frozen and unfrozen bits.
@@ -76,8 +70,9 @@ std::vector<uint8_t> precoder_for(const code& it) {
 
 code tuned_layout(uint32_t length, uint32_t k, unsigned least_crc_bits,
                   std::optional<recipe> chosen) {
-    if (length < min_length || length > max_length || k == 0 || k > length ||
-        least_crc_bits > std::min(length - k, 32u) || (chosen && chosen->crc_bits > 32))
+    if ((chosen && !(chosen->snr > 0 && chosen->weight_power <= 64)) || length < min_length ||
+        length > max_length || k == 0 || k > length || least_crc_bits > std::min(length - k, 32u) ||
+        (chosen && chosen->crc_bits > 32))
         throw std::invalid_argument(to_string(k) + " payload bits and " +
                                     to_string(least_crc_bits) + " CRC bits do not fit in " +
                                     to_string(length) + " bits");
@@ -85,15 +80,14 @@ code tuned_layout(uint32_t length, uint32_t k, unsigned least_crc_bits,
     const unsigned width = std::max(least_crc_bits, std::min(how.crc_bits, (length - k) / 2));
     code made = rate_matched(length, k + width);
 
-    std::vector<double> scores(made.n, made.shortened.empty() ? nothing : certain);
-    std::fill_n(&scores[made.sent[0]], length, how.snr * (40.0 * k / (10 * length - 7 * k)));
-    polarize(scores, polarize_means);
-    const std::vector<uint16_t> weights = row_weights(made);
-    std::vector<double> roots(length + 1); // there are few weights
+    const double mean = how.snr * (40.0 * k / (10 * length - 7 * k));
+    const uint32_t n = made.n, punctured = made.sent[0];
+    std::vector<double> scores = punctured ? polarize<polarize_means>(n, punctured, nothing, mean)
+                                           : polarize<polarize_means>(n, length, mean, certain);
+    const std::vector<uint16_t> weights = polarize<polarize_weights, uint16_t>(
+        n, punctured ? punctured : length, !punctured, punctured > 0);
     for (const uint32_t position : made.sent) {
-        double& root = roots[weights[position]];
-        if (root == 0)
-            root = std::sqrt(std::sqrt(std::sqrt(double(weights[position]))));
+        const double root = std::sqrt(std::sqrt(std::sqrt(double(weights[position]))));
         for (unsigned i = 0; i < how.weight_power; i++)
             scores[position] *= root;
     }

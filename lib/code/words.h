@@ -5,6 +5,7 @@
 #include <gnuradio/sdpolar/code.h>
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -19,15 +20,15 @@ inline constexpr uint64_t index_bit_clear[6] = {0x5555555555555555, 0x3333333333
 
 /// x = u F^(kron m), in place. A length under 64 is padded with zeros, which changes nothing.
 /// `First` leaves out the stages inside each run of 2^First bits.
-template <unsigned First = 0>
-void transform(std::span<uint64_t> bits) {
+template <unsigned First = 0, class Add = std::bit_xor<>>
+void transform(std::span<uint64_t> bits, Add add = {}) {
     for (uint64_t& word : bits)
         for (unsigned j = First; j < 6; j++)
-            word ^= word >> (1 << j) & index_bit_clear[j];
+            word = add(word, word >> (1 << j) & index_bit_clear[j]);
     for (size_t half = 1; half < bits.size(); half *= 2)
         for (size_t start = 0; start < bits.size(); start += 2 * half)
             for (size_t i = start; i < start + half; i++)
-                bits[i] ^= bits[i + half];
+                bits[i] = add(bits[i], bits[i + half]);
 }
 
 /// Exchanges each bit with the one whose index has the bits `low` and `high` exchanged.

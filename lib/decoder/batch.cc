@@ -89,7 +89,7 @@ void frame_queues::run(size_t pass_index) {
     if (!in_turn)
         std::memset(quantised + count * frame_bytes, 0, (chosen.frames - count) * frame_bytes);
     path_choice choices[max_vector_bytes];
-    chosen.decode({*it.program, d_plan.channel, output, d_batch.rule, quantised, count,
+    chosen.decode({it.program, d_plan.channel, output, d_batch.rule, quantised, count,
                    memory + d_map.scratch, choices, std::exchange(d_upcoming, {})});
 
     const bool last = pass_index + 1 == d_steps.size();

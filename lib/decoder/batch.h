@@ -15,7 +15,7 @@ inline constexpr size_t max_passes = 7;
 /// One try at a frame, with one list size.
 struct pass {
     unsigned list_size;
-    std::shared_ptr<const schedule> program;
+    schedule program;
     unsigned trusted; ///< a frame may stop here if one of so many best paths passes
     const kernel_set* kernels = nullptr;
     float level = 0; ///< as in quantiser_state

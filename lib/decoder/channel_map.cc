@@ -11,6 +11,7 @@ channel_map::channel_map(const code& description) : sent_length(description.sent
     constexpr uint16_t absent = 0xFFFF;
     sources.assign(description.n, absent);
     std::vector<uint16_t> places;
+    places.reserve(sent_length);
     length = 0;
     for (const uint32_t position : description.sent) {
         if (sources[position] == absent)
@@ -21,18 +22,18 @@ channel_map::channel_map(const code& description) : sent_length(description.sent
     for (const uint32_t position : description.shortened)
         sources[position] = length + 1;
     stride = (length + 2 + 31) / 32 * 32;
-    for (size_t i = 0, quarter = description.n / 4; i < quarter; i++) {
+    for (size_t i = 0, quarter = description.n / 4; i < quarter && quarters_adjoin; i++) {
         const unsigned first = sources[i];
         quarters_adjoin &= first % 4 == 0 && sources[i + 2 * quarter] == first + 1 &&
                            sources[i + quarter] == first + 2 &&
                            sources[i + 3 * quarter] == first + 3;
     }
     bit_reversed = sources[0] == 0;
-    for (size_t i = 1, n = description.n; i < n; i++)
+    for (size_t i = 1, n = description.n; i < n && bit_reversed; i++)
         bit_reversed &= sources[i] == sources[i / 2] / 2 + i % 2 * n / 2;
 
     d_first = description.sent[0];
-    for (size_t i = 0; i < description.n; i++)
+    for (size_t i = 0; i < description.n && d_in_order; i++)
         d_in_order &= sources[i] == (i < d_first            ? length
                                      : i - d_first < length ? i - d_first
                                                             : length + 1);

@@ -72,16 +72,14 @@ std::vector<pass> compile_passes(const code& description, const decoder_options&
     const size_t lacking =
         crc_bits_for_proof - std::min(crc_bits_for_proof, description.checks.size());
     const unsigned doubt = is_long || !description.precoder.empty() ? (lacking + 1) / 2 : 0;
-    std::vector<pass> passes;
-    const auto add = [&](unsigned size) {
-        schedule program =
-            compile(description, size, options.symbol_size, options.q ? options.q : size);
-        passes.push_back({size, std::make_shared<schedule>(std::move(program)), size >> doubt});
-    };
+    std::vector<unsigned> sizes;
     const unsigned highest = std::max(top / 4, std::min(std::max(4u, 1u << doubt), top - 1));
     for (unsigned size = 1 << doubt; options.adaptive && size <= highest; size *= 4)
-        add(size);
-    add(top);
+        sizes.push_back(size);
+    sizes.push_back(top);
+    std::vector<pass> passes;
+    for (const schedule& it : compile(description, sizes, options.symbol_size, options.q))
+        passes.push_back({it.list_size, it, it.list_size >> doubt});
     return passes;
 }
 
@@ -181,10 +179,14 @@ size_t decoder::table_bytes() const {
                    d_plan->channel.sources.size() / 8 +
                    heap_bytes(output.check_rows, output.check_tables, output.check_bits,
                               output.payload_rows, output.order);
-    // The ladder in float32 shares the schedules.
-    for (const pass& it : d_plan->usual)
-        bytes += sizeof(schedule) + heap_bytes(it.program->steps, it.program->tables) +
-                 (d_plan->exact ? 2 : 1) * (sizeof(pass) + heap_bytes(it.engines));
+    // The ladder in float32 shares the schedules, and a rung may share with the one before.
+    schedule last;
+    for (const pass& it : d_plan->usual) {
+        bytes += (d_plan->exact ? 2 : 1) * (sizeof(pass) + heap_bytes(it.engines)) +
+                 (it.program.owners[0] != last.owners[0]) * it.program.steps.size_bytes() +
+                 (it.program.owners[1] != last.owners[1]) * it.program.tables.size_bytes();
+        last = it.program;
+    }
     return bytes;
 }
 

@@ -8,7 +8,7 @@
 
 #include <algorithm>
 #include <cstring>
-#include <functional>
+#include <map>
 #include <optional>
 
 namespace gr::sdpolar {
@@ -21,20 +21,36 @@ struct node {
     uint16_t sums; ///< the row for its partial sums
 };
 
+/// A copy, which has no room to spare.
+template <class T>
+std::span<const T> keep(const std::vector<T>& items, std::shared_ptr<const void>& owner) {
+    const auto copy = std::make_shared<std::vector<T>>(items);
+    owner = copy;
+    return *copy;
+}
+
 class compiler {
 public:
     compiler(const code& description, unsigned list_size, unsigned symbol_size, unsigned q)
         : d_code(description), d_list_size(list_size), d_symbol_size(symbol_size),
           d_q(std::min(q, list_size)), d_information(description.information_mask()),
-          d_before(description.n + 1) {
+          d_before(description.n + 1), d_precoded_before(description.n / 8 + 1) {
         for (uint32_t i = 0; i < d_code.n; i++)
             d_before[i + 1] = d_before[i] + d_information[i];
+        for (uint32_t group = 0; group < d_code.precoder.size() / 8; group++) {
+            uint64_t eight;
+            std::memcpy(&eight, &d_code.precoder[8 * group], 8);
+            d_precoded_before[group + 1] = d_precoded_before[group] + (eight != 0);
+        }
     }
 
     schedule run() {
-        d_result.list_size = d_list_size;
+        d_steps.reserve(d_code.n / 3);
         visit({0, d_code.n, 0});
-        return d_result; // a copy has no room to spare
+        schedule made{{}, {}, d_list_size, d_final_paths, {}};
+        made.steps = keep(d_steps, made.owners[0]);
+        made.tables = keep(d_tables, made.owners[1]);
+        return made;
     }
 
 private:
@@ -58,9 +74,7 @@ private:
     }
 
     bool precoded(node it) const {
-        return !d_code.precoder.empty() &&
-               std::ranges::any_of(std::span(d_code.precoder).subspan(it.start, it.size),
-                                   std::identity());
+        return d_precoded_before[(it.start + it.size) / 8] > d_precoded_before[it.start / 8];
     }
 
     bool all_frozen(node it) const { return information(it) == 0 && !parity_in(it); }
@@ -72,16 +86,16 @@ private:
     }
 
     step& emit(action what, node it) {
-        return d_result.steps.emplace_back(step{.what = what,
-                                                .level = uint8_t(std::countr_zero(it.size)),
-                                                .sorted = d_sorted,
-                                                .sums = it.sums,
-                                                .left = left_of(it, d_code.n).sums,
-                                                .table = uint32_t(d_result.tables.size())});
+        return d_steps.emplace_back(step{.what = what,
+                                         .level = uint8_t(std::countr_zero(it.size)),
+                                         .sorted = d_sorted,
+                                         .sums = it.sums,
+                                         .left = left_of(it, d_code.n).sums,
+                                         .table = uint32_t(d_tables.size())});
     }
 
     void add_entry(step& owner, uint8_t byte) {
-        d_result.tables.push_back(byte * 0x01010101u);
+        d_tables.push_back(byte * 0x01010101u);
         owner.count++;
     }
 
@@ -119,11 +133,11 @@ private:
                                   byte_map::from([&](uint8_t word) {
                                       return precoder_input(group, unfrozen, transform_byte(word));
                                   })};
-        const size_t start = d_result.tables.size();
+        const size_t start = d_tables.size();
         if (unfrozen != 0xFF)
             emit(action::enter_coset, it);
-        d_result.tables.resize(start + sizeof(tables) / 4);
-        std::memcpy(&d_result.tables[start], &tables, sizeof(tables));
+        d_tables.resize(start + sizeof(tables) / 4);
+        std::memcpy(&d_tables[start], &tables, sizeof(tables));
         d_carry = false;
         decide(it);
         emit(action::leave_coset, it).table = start;
@@ -147,7 +161,7 @@ private:
         const unsigned kept = q_matters(it) ? d_q : d_list_size;
         leaf.forks = std::min(kept - 1, kind == action::symbol ? leaf.count - 1 : bits);
         const unsigned children = std::min(kept, 1u << std::min(bits, 12u));
-        d_result.final_paths = std::min(d_list_size, d_result.final_paths * children);
+        d_final_paths = std::min(d_list_size, d_final_paths * children);
         d_sorted = bits > 0;
         if (d_carry && bits > 0)
             emit(action::carry_register, {0, 8, 0});
@@ -174,9 +188,9 @@ private:
 
     /// The step that made this node's messages can often make its left half's in the same pass.
     bool fuse_upper(node it) {
-        if (it.size < 16 || d_result.steps.empty())
+        if (it.size < 16 || d_steps.empty())
             return false;
-        action& before = d_result.steps.back().what;
+        action& before = d_steps.back().what;
         if (before != action::upper && before != action::lower)
             return false;
         before = before == action::upper ? action::upper_upper : action::lower_upper;
@@ -192,13 +206,17 @@ private:
 
     void list_codewords(step& leaf, node it) {
         const uint8_t pattern = pattern_of(it);
+        if (const auto [known, is_new] = d_codewords.emplace(pattern, leaf.table); !is_new) {
+            leaf.table = known->second, leaf.count = 1 << information(it);
+            return;
+        }
         for (unsigned value = 0; value < 1u << information(it); value++)
             add_entry(leaf, transform_byte(deposit_bits(value, pattern)));
         for (unsigned i = 0; i < std::max(leaf.count, 32u) + 16; i += 4) {
             uint32_t four = 0;
             for (unsigned j = 0; j < 4; j++)
-                four |= (d_result.tables[leaf.table + (i + j) % leaf.count] & 0xFF) << 8 * j;
-            d_result.tables.push_back(four);
+                four |= (d_tables[leaf.table + (i + j) % leaf.count] & 0xFF) << 8 * j;
+            d_tables.push_back(four);
         }
     }
 
@@ -228,17 +246,44 @@ private:
     const code& d_code;
     const unsigned d_list_size, d_symbol_size, d_q;
     const std::vector<uint8_t> d_information;
-    std::vector<uint32_t> d_before;    ///< the information bits before each position
-    std::vector<node> d_finished_left; ///< the ancestors in whose right half the walk is
+    std::vector<uint16_t> d_before;          ///< the information bits before each position
+    std::vector<uint16_t> d_precoded_before; ///< the same for groups of eight
+    std::vector<node> d_finished_left;       ///< the ancestors in whose right half the walk is
     bool d_sorted = true;
     bool d_carry = false; ///< whether the walk is between two precoded nodes
-    schedule d_result;
+    std::vector<step> d_steps;
+    std::vector<uint32_t> d_tables;
+    std::map<uint8_t, uint32_t> d_codewords; ///< where each pattern's start in the tables
+    unsigned d_final_paths = 1;
 };
+
+/// The schedule of a shorter list on the same kind of engine, if q plays no part.
+schedule shortened(schedule it, unsigned list_size) {
+    it.list_size = list_size;
+    it.final_paths = std::min(it.final_paths, list_size);
+    if (list_size > 1)
+        return it;
+    std::vector<step> steps;
+    steps.reserve(it.steps.size());
+    std::ranges::copy_if(it.steps, std::back_inserter(steps),
+                         [](const step& one) { return one.what != action::carry_register; });
+    it.steps = keep(steps, it.owners[0]);
+    return it;
+}
 
 } // namespace
 
-schedule compile(const code& description, unsigned list_size, unsigned symbol_size, unsigned q) {
-    return compiler(description, list_size, symbol_size, q).run();
+std::vector<schedule> compile(const code& description, std::span<const unsigned> list_sizes,
+                              unsigned symbol_size, unsigned q) {
+    std::vector<schedule> made(list_sizes.size());
+    for (size_t i = made.size(); i-- > 0;) {
+        const unsigned size = list_sizes[i], above = i + 1 < made.size() ? list_sizes[i + 1] : 0;
+        const bool alike =
+            above && (size > max_short_list) == (above > max_short_list) && (q == 0 || q >= above);
+        made[i] = alike ? shortened(made[i + 1], size)
+                        : compiler(description, size, symbol_size, q ? q : size).run();
+    }
+    return made;
 }
 
 } // namespace gr::sdpolar

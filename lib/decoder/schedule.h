@@ -6,6 +6,8 @@
 
 #include <gnuradio/sdpolar/decoder.h>
 
+#include <algorithm>
+
 namespace gr::sdpolar {
 
 /// A list that is longer than this has an engine of its own.
@@ -67,18 +69,26 @@ struct step {
     uint16_t left = 0;  ///< its left half's
     uint32_t table = 0; ///< where its entries start in schedule::tables
     uint32_t count = 0; ///< and how many it has
+
+    /// A list may share the steps of a longer one.
+    unsigned forks_for(unsigned list_size) const {
+        return std::min<unsigned>(forks, list_size - 1);
+    }
 };
 
 struct schedule {
-    std::vector<step> steps;
+    std::span<const step> steps;
     /// A symbol's codewords, or a parity bit's masks. Each byte is stored four times over, so that
     /// a plain load broadcasts it to a vector. For single frames, a symbol's codewords then follow
     /// as single bytes, repeated to fill any vector. A precoded node has its `coset_tables`.
-    std::vector<uint32_t> tables;
+    std::span<const uint32_t> tables;
     unsigned list_size = 0;
-    unsigned final_paths = 1; ///< under L if the code or q never lets the list fill
+    unsigned final_paths = 1;              ///< under L if the code or q never lets the list fill
+    std::shared_ptr<const void> owners[2]; ///< of the steps and the tables, which lists may share
 };
 
-schedule compile(const code& description, unsigned list_size, unsigned symbol_size, unsigned q);
+/// A schedule for each of some list sizes, which ascend. A `q` of zero drops no candidate.
+std::vector<schedule> compile(const code& description, std::span<const unsigned> list_sizes,
+                              unsigned symbol_size, unsigned q);
 
 } // namespace gr::sdpolar

@@ -5,6 +5,7 @@
 #include "code/key.h"
 #include "code/tuning.h"
 
+#include <atomic>
 #include <stdexcept>
 
 namespace gr::sdpolar {
@@ -34,18 +35,18 @@ code first_version(const segment_spec& spec) {
     }
     // Es/N0 = R / (1 - 0.7 R) is 1 to 2 dB above the capacity limit at every rate R.
     const int64_t design = 10 * snr_one * unfrozen / (10 * length - 7 * unfrozen);
-    std::vector<int64_t> snrs(made.n, 0);
-    for (const uint32_t position : made.sent)
-        snrs[position] += design;
-    for (const uint32_t position : made.shortened)
-        snrs[position] = snr_certain;
-    polarize(snrs, polarize_snrs);
+    const auto snrs = [&](uint32_t edge, int64_t before, int64_t after) {
+        return polarize<polarize_snrs>(made.n, edge, before, after);
+    };
+    const std::vector<int64_t> scores = length > made.n ? snrs(length - made.n, 2 * design, design)
+                                        : made.sent[0]  ? snrs(made.sent[0], 0, design)
+                                                        : snrs(length, design, snr_certain);
     // Not the sparse 0x1021: it lets codewords of low weight pass, 100 times too often at some
     // sizes.
     const uint32_t polynomial = spec.crc_bits == 16   ? 0x8BB7
                                 : spec.crc_bits == 24 ? 0xB2B117
                                                       : 0x1EDC6F41;
-    place_information(made, snrs, spec.k, {spec.crc_bits, polynomial});
+    place_information(made, scores, spec.k, {spec.crc_bits, polynomial});
     return made;
 }
 
@@ -56,21 +57,26 @@ code second_version(const segment_spec& spec) {
     return made;
 }
 
-/// Sorts the entries by the keys of their indices. Keys are spread evenly, so a pass on their top
-/// bits leaves each within a few places of its own.
-void shuffle_by_keys(std::vector<uint32_t>& entries) {
-    const uint32_t count = entries.size(), shift = 32 - std::bit_width(count);
-    std::vector<uint32_t> starts((1 << (32 - shift)) + 1);
-    for (uint32_t i = 0; i < count; i++)
-        starts[(packet_key(i) >> shift) + 1]++;
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    std::vector<uint64_t> sorted(count);
-    for (uint32_t i = 0; i < count; i++)
-        sorted[starts[packet_key(i) >> shift]++] = uint64_t(packet_key(i)) << 32 | entries[i];
-    for (uint32_t i = 1; i < count; i++)
-        for (uint32_t j = i; j > 0 && sorted[j] < sorted[j - 1]; j--)
-            std::swap(sorted[j], sorted[j - 1]);
-    std::ranges::transform(sorted, entries.begin(), [](uint64_t both) { return uint32_t(both); });
+/// The indices below 2^bits in the order of their keys. All codes of that length share it.
+const std::vector<uint16_t>& key_order(unsigned bits) {
+    static std::atomic<const std::vector<uint16_t>*> orders[std::bit_width(max_length)];
+    if (const auto* known = orders[bits].load())
+        return *known;
+    auto made = std::make_unique<std::vector<uint16_t>>(1 << bits);
+    std::iota(made->begin(), made->end(), 0);
+    std::ranges::sort(*made, {}, packet_key);
+    const std::vector<uint16_t>* rival = nullptr;
+    return orders[bits].compare_exchange_strong(rival, made.get()) ? *made.release() : *rival;
+}
+
+/// Sorts the entries by the keys of their indices.
+std::vector<uint32_t> shuffled(const std::vector<uint32_t>& entries) {
+    const size_t count = entries.size();
+    std::vector<uint32_t> made(count);
+    const uint16_t* index = key_order(std::bit_width(count - 1)).data();
+    for (size_t done = 0; done < count; done += *index++ < count)
+        made[done] = entries[std::min<size_t>(*index, count - 1)];
+    return made;
 }
 
 } // namespace
@@ -78,7 +84,7 @@ void shuffle_by_keys(std::vector<uint32_t>& entries) {
 code segment_code(const segment_spec& spec) {
     code made = spec.version == 1 ? first_version(spec) : second_version(spec);
     if (spec.interleave)
-        shuffle_by_keys(made.sent);
+        made.sent = shuffled(made.sent);
     return made;
 }
 

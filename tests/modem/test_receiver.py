@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """BurstModem's receiver on weak, damaged and hostile signals. benchmarks/modem.py has the long runs."""
 
+import copy
 import pickle
 import subprocess
 import sys
@@ -248,7 +249,10 @@ def test_the_packets_do_not_depend_on_the_cuts(cuts, dense):
 def test_nor_on_the_instruction_set(name, monkeypatch):
     expected = heard_by(MODEM, MIXED)
     monkeypatch.setenv("SDPOLAR_INSTRUCTION_SET", name)
-    assert heard_by(MODEM, MIXED) == expected
+    assert heard_by(copy.copy(MODEM), MIXED) == expected
+    monkeypatch.setenv("SDPOLAR_INSTRUCTION_SET", "none")
+    with pytest.raises(ValueError, match="no instruction set 'none'"):
+        copy.copy(MODEM)
 
 
 def test_any_row_of_complex_numbers_will_do():

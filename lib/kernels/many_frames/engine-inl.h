@@ -136,17 +136,19 @@ public:
                 parity = K::same(K::zero());
                 break;
             case action::repetition:
-                leaf::repetition(list, in, size, now.forks, sums);
+                leaf::repetition(list, in, size, now.forks_for(K::list_size), sums);
                 break;
             case action::parity_check:
-                leaf::template weakest_bits<true>(list, in, size, now.forks, now.sorted, sums);
+                leaf::template weakest_bits<true>(list, in, size, now.forks_for(K::list_size),
+                                                  now.sorted, sums);
                 break;
             case action::unconstrained:
-                leaf::template weakest_bits<false>(list, in, size, now.forks, now.sorted, sums);
+                leaf::template weakest_bits<false>(list, in, size, now.forks_for(K::list_size),
+                                                   now.sorted, sums);
                 break;
             case action::symbol:
-                leaf::symbol(list, in, size, now.forks, tables + now.table, now.count,
-                             messages + at.costs, sums);
+                leaf::symbol(list, in, size, now.forks_for(K::list_size), tables + now.table,
+                             now.count, messages + at.costs, sums);
                 break;
             case action::parity_gather:
                 parity = copier(saved[now.level])(parity);

@@ -113,7 +113,7 @@ struct one_frame_leaves {
         };
 
         V label = weakest;
-        for (unsigned fork = 0; L > 1 && fork < now.forks; fork++) {
+        for (unsigned fork = 0; L > 1 && fork < now.forks_for(L); fork++) {
             if (Even || fork > 0)
                 weak.strike(label);
             V extra = N::follow(weak.cost, list.origin);
@@ -175,7 +175,7 @@ struct one_frame_leaves {
         list.sort();
         V chosen = N::follow(label, list.origin);
 
-        for (unsigned fork = 0; L > 1 && fork < now.forks; fork++) {
+        for (unsigned fork = 0; L > 1 && fork < now.forks_for(L); fork++) {
             next.strike(label);
             const V total = math::plus(before, next.cost);
             const row candidate{hn::Or(equal(total, math::worst()), math::minus(total, best))};

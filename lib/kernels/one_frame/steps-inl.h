@@ -138,7 +138,7 @@ public:
     template <size_t Bytes>
     HWY_INLINE void repetition(const step& now) {
         const node<Bytes> in = node_at<Bytes>(now.level);
-        const V bit = leaf::repetition(list, in, now.forks);
+        const V bit = leaf::repetition(list, in, now.forks_for(L));
         decide(in, [&](size_t) { return bit; });
     }
 
