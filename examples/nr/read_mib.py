@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import sync_block
-from gnuradio.sdpolar.recording.sigmf_file import SigmfRecording
+from gnuradio.sdpolar.formats.sigmf_file import SigmfRecording
 
 #: A raw format's component type, and its value for zero.
 FORMATS = {"cf32": ("<f4", 0.0), "cs16": ("<i2", 0.0), "cs8": ("i1", 0.0), "cu8": ("u1", 127.5)}

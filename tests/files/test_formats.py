@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.sdpolar.recording.sigmf_file import SigmfRecording
-from gnuradio.sdpolar.recording.soft import Reading
+from gnuradio.sdpolar.formats.sigmf_file import SigmfRecording
+from gnuradio.sdpolar.formats.soft import Reading
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

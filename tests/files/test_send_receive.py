@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.sdpolar import BurstModem
-from gnuradio.sdpolar.recording.numbering import unpack
+from gnuradio.sdpolar.transfer.numbering import unpack
 
 COMMAND = [sys.executable, "-c", "from gnuradio.sdpolar.cli import main; raise SystemExit(main())"]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.sdpolar import Bhattacharyya, PolarCode
-from gnuradio.sdpolar.recording.end_mark import Joiner, Splitter
+from gnuradio.sdpolar.transfer.end_mark import Joiner, Splitter
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -6,8 +6,8 @@ import wave
 
 import numpy as np
 import pytest
-from gnuradio.sdpolar.recording import wav_file
-from gnuradio.sdpolar.recording.signal_files import FORMATS, open_signal
+from gnuradio.sdpolar.formats import wav_file
+from gnuradio.sdpolar.formats.signal_files import FORMATS, open_signal
 
 RAMP = np.linspace(-0.99, 0.99, 2000, dtype=np.float32)
 SAMPLES = np.rint(RAMP * 32768).astype("<i2").tobytes()

@@ -12,10 +12,10 @@ from .._support.files import atomic_write
 from ..code import FixedCode
 from ..code.scalars import as_integer
 from ..decoder import Decoder
-from ..recording.diagnosis import Diagnosis
-from ..recording.recovery import Recovery
-from ..recording.soft import Reading
-from ..recording.sources import FORMATS, Source, open_source
+from ..diagnosis.search import Diagnosis
+from ..formats.soft import Reading
+from ..formats.sources import FORMATS, Source, open_source
+from ..transfer.file_decoder import FileDecoder
 from .options import add_decoder_arguments, decoder_options
 from .paths import Output
 from .streams import add_stream_arguments, frame_code, open_output, progress_bar
@@ -69,15 +69,15 @@ def _decode(source: Source, reading: Reading, code: FixedCode, args: argparse.Na
         progress_bar("decoding", source.count, args) as advance,
     ):
         decoder = Decoder(code, **decoder_options(args))
-        recovery = Recovery(decoder, args.raw, args.either_sign, report, args.find_boundary)
-        for data in recovery.run(reading.values(_counted(source.pieces, advance))):
+        file_decoder = FileDecoder(decoder, args.raw, args.either_sign, report, args.find_boundary)
+        for data in file_decoder.run(reading.values(_counted(source.pieces, advance))):
             output.write(data)
             output.flush()
 
-    faults = recovery.faults(source.damage, spare_values=7 if source.format == "packed" else 0)
-    if args.skip and not recovery.frames:
+    faults = file_decoder.faults(source.damage, spare_values=7 if source.format == "packed" else 0)
+    if args.skip and not file_decoder.frames:
         faults.append(f"no frame is left after --skip {args.skip}")
-    for line in faults if args.quiet else faults + [recovery.summary()]:
+    for line in faults if args.quiet else faults + [file_decoder.summary()]:
         print(line, file=sys.stderr)
     return 1 if faults else 0
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..code.arrays import Bits
-from ..recording.end_mark import Splitter
-from ..recording.sources import PIECE_BYTES, RAW_FORMATS, bytes_left, format_by_name, open_input
+from ..formats.sources import PIECE_BYTES, RAW_FORMATS, bytes_left, format_by_name, open_input
+from ..transfer.end_mark import Splitter
 from .streams import add_stream_arguments, frame_code, open_output, progress_bar
 
 FORMATS = ("bits", "packed", "float32", "int8", "complex64")

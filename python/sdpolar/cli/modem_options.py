@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..code.scalars import as_integer, as_real
-from ..recording.band import Band
-from ..recording.signal_files import FORMATS, canonical
+from ..formats.signal_files import FORMATS, canonical
+from ..modem.band import Band
 from .paths import Input, OutputOrDash
 
 SAMPLES_PER_SYMBOL = 4

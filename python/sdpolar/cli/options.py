@@ -5,7 +5,7 @@ import argparse
 import warnings
 from typing import Any
 
-from .. import nr, two_defaults
+from .. import nr
 from ..code import FixedCode, PolarCode, TunedCode, read_frozen
 from ..code.construction import as_length
 from ..code.crc import DEFAULT_CRC, NAMED_CRCS, as_crc
@@ -13,6 +13,7 @@ from ..code.frozen_file import HOLDS
 from ..code.polar import count_unfrozen
 from ..code.scalars import read_fraction, read_integer
 from ..decoder import LIST_SIZES, PRECISIONS, SYMBOL_SIZES
+from ..diagnosis import two_defaults
 from ..packet import PacketCode
 from ..packet.sizes import VERSIONS
 from .paths import Input

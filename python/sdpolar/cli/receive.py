@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from typing import IO
 
 from .._support.files import is_stream
+from ..formats.signal_files import Signal, open_signal
 from ..modem import BurstModem
-from ..recording.band import Band, Listener
-from ..recording.reception import Reception
-from ..recording.signal_files import Signal, open_signal
+from ..modem.band import Band, Listener
+from ..transfer.chooser import TransferChooser
 from .modem_options import SAMPLES_PER_SYMBOL, add_modem_arguments, defaults_of, settle
 from .streams import open_output, progress_bar
 
@@ -53,23 +53,23 @@ def run(args: argparse.Namespace) -> int:
     with open_signal(args.input, args.format) as signal, tempfile.TemporaryFile() as spool:
         band = settle(args, signal.is_complex, signal.settings)
         listener = _listener(signal, band, args)
-        reception = Reception(spool, args.transfer)
+        chooser = TransferChooser(spool, args.transfer)
         with open_output(args.output) if live else contextlib.nullcontext() as stream:
-            samples = _listen(signal, listener, reception, stream, args)
+            samples = _listen(signal, listener, chooser, stream, args)
             if stream:
-                stream.writelines(reception.take(final=True))
-        if reception.chosen and not live:
+                stream.writelines(chooser.take(final=True))
+        if chooser.chosen and not live:
             with open_output(args.output) as file:
-                file.writelines(reception.take(final=True))
+                file.writelines(chooser.take(final=True))
 
-    lines = list(reception.chosen.faults()) if reception.chosen else []
-    status = int(bool(lines) or not reception.chosen)
-    lines += reception.others()
-    if not reception.chosen:
-        lines += _hints(signal, samples, band, listener, reception, args)
+    lines = list(chooser.chosen.faults()) if chooser.chosen else []
+    status = int(bool(lines) or not chooser.chosen)
+    lines += chooser.others()
+    if not chooser.chosen:
+        lines += _hints(signal, samples, band, listener, chooser, args)
     elif not args.quiet:
         assumed = args.sample_rate is None and args.symbol_rate is None
-        lines.append(reception.summary() + f", if the sample rate is {band.sample_rate:.10g}" * assumed)
+        lines.append(chooser.summary() + f", if the sample rate is {band.sample_rate:.10g}" * assumed)
     for line in lines:
         print(line, file=sys.stderr)
     return status
@@ -97,7 +97,7 @@ def _listener(signal: Signal, band: Band, args: argparse.Namespace) -> Listener:
 def _listen(
     signal: Signal,
     listener: Listener,
-    reception: Reception,
+    chooser: TransferChooser,
     stream: IO[bytes] | None,
     args: argparse.Namespace,
 ) -> int:
@@ -106,21 +106,21 @@ def _listen(
     try:
         with progress_bar("listening", signal.count, args) as advance:
             for piece in signal.pieces:
-                reception.add(listener.push(piece))
+                chooser.add(listener.push(piece))
                 samples += len(piece)
-                advance(len(piece), reception.progress())
+                advance(len(piece), chooser.progress())
                 if stream:
                     writing = True
-                    stream.writelines(reception.take(final=False))
+                    stream.writelines(chooser.take(final=False))
                     stream.flush()
                     writing = False
                 # A recording is heard out, so as to tell of any other file in it.
-                if signal.count is None and reception.chosen and reception.chosen.over:
+                if signal.count is None and chooser.chosen and chooser.chosen.over:
                     return samples
     except KeyboardInterrupt:
         if writing:  # The reader may have stalled, and would hold up the end too.
             raise
-    reception.add(listener.push(None))
+    chooser.add(listener.push(None))
     return samples
 
 
@@ -129,7 +129,7 @@ def _hints(
     samples: int,
     band: Band,
     listener: Listener,
-    reception: Reception,
+    chooser: TransferChooser,
     args: argparse.Namespace,
 ) -> Iterator[str]:
     wanted = "a file" if args.transfer is None else f"transfer {args.transfer:08x}"
@@ -141,7 +141,7 @@ def _hints(
             f"bursts were found, but {listener.failures} could not be decoded: the signal is weak, distorted "
             "or cut short. Check the level, or send at a lower --rate"
         )
-    elif not any(reception.others()):
+    elif not any(chooser.others()):
         yield (
             f"listened for {band}, within {args.max_offset * band.symbol_rate:.6g} Hz, "
             f"with --preamble-scale {args.preamble_scale}"

@@ -12,13 +12,13 @@ from typing import IO
 import numpy as np
 
 from ..code.scalars import as_integer
+from ..formats import wav_file
+from ..formats.sigmf_writer import write_sigmf
+from ..formats.signal_files import FORMATS, named_format
+from ..formats.sources import bytes_left, format_by_name, open_input
 from ..modem import MODULATIONS, RATES, BurstModem
-from ..recording import wav_file
-from ..recording.band import Band
-from ..recording.numbering import MAX_PACKET_SIZE, Part, packet_count, parts_of_file, parts_of_pipe
-from ..recording.sigmf_writer import write_sigmf
-from ..recording.signal_files import FORMATS, named_format
-from ..recording.sources import bytes_left, format_by_name, open_input
+from ..modem.band import Band
+from ..transfer.numbering import MAX_PACKET_SIZE, Part, packet_count, parts_of_file, parts_of_pipe
 from .modem_options import SAMPLES_PER_SYMBOL, add_modem_arguments, defaults_of, settle
 from .streams import open_output, progress_bar
 

@@ -7,9 +7,9 @@ from ... import _core, _glue
 from ...code import FixedCode
 from ...code.scalars import as_flag
 from ...decoder import Decoder
+from ...diagnosis.two_defaults import other_default
 from ...packet.code import wants_longer_list
 from ...polarity import signed_frames
-from ...two_defaults import other_default
 from .base import Block
 from .parameters import MAX_PACKET_BITS, Code
 

@@ -8,18 +8,18 @@ from typing import IO
 
 import numpy as np
 
+from ..boundary_follower import Batch, BoundaryFollower
 from ..code.arrays import Soft
 from ..decoder import Decoder, Result
+from ..diagnosis.two_defaults import OtherDefault, explains_failure
+from ..formats.soft import cut
 from ..packet.code import wants_longer_list
 from ..polarity import check_either_sign, decoding
-from ..two_defaults import OtherDefault, explains_failure
 from .end_mark import Joiner
 from .losses import Losses
-from .slips import Batch, Follower
-from .soft import cut
 
 
-class Recovery:
+class FileDecoder:
     """A failed frame becomes zeros, so every other byte keeps its place in the file."""
 
     def __init__(
@@ -40,7 +40,7 @@ class Recovery:
         self._left_over = 0
         self._unread = self._hard_bits = False
         self._other_default: OtherDefault | None = None
-        self._follower = Follower(decoder, self._decode, either_sign) if find_boundary else None
+        self._follower = BoundaryFollower(decoder, self._decode, either_sign) if find_boundary else None
 
     @property
     def frames(self) -> int:

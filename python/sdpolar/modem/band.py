@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..modem import ROLL_OFF, BurstModem, ReceivedPacket
+from .burst import ROLL_OFF, BurstModem
+from .receiver import ReceivedPacket
 from .resampling import Mixer, Resampler
 
 #: Half of the signal's width, in symbol rates.

@@ -11,15 +11,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..boundary import MAX_SEARCH_LIST
+from ..boundary_follower import BoundaryFollower, can_follow
 from ..code import FixedCode
 from ..code.arrays import Soft
 from ..decoder import Decoder, Result
+from ..formats.soft import Reading
+from ..formats.sources import RAW_FORMATS, Source
 from ..polarity import decoding
 from .crc_mixups import is_evidence, senders_crc, usual_crcs
-from .mixups import BOTH_SIGNS, SLIPS, WRONG_SIGN, Mixup, code_mixups, format_mixups, order_mixups
-from .slips import Follower, can_follow
-from .soft import Reading
-from .sources import RAW_FORMATS, Source
+from .mixups import BOTH_SIGNS, MOVING_BOUNDARY, WRONG_SIGN, Mixup, code_mixups, format_mixups, order_mixups
 
 SAMPLE_BYTES = 32 << 20
 _SAMPLE_VALUES = 1 << 20
@@ -83,27 +83,29 @@ class Diagnosis:
         if not findings:
             return None
         best = max(findings, key=lambda finding: (finding.passed / finding.tried, -len(finding.mixups)))
-        return self._with_slips(best) or self._with_both_signs(best, findings) or best
+        return self._with_moving_boundary(best) or self._with_both_signs(best, findings) or best
 
     def _with_both_signs(self, best: Finding, findings: list[Finding]) -> Finding | None:
-        """A receiver that slips by 180 degrees gives frames of both signs."""
+        """A receiver whose phase jumps by 180 degrees gives frames of both signs."""
         for other in findings:
             if [mixup.cause for mixup in set(other.mixups) ^ set(best.mixups)] == [WRONG_SIGN]:
                 common = [mixup for mixup in best.mixups if mixup in other.mixups]
                 return Finding([*common, BOTH_SIGNS], min(best.passed + other.passed, best.tried), best.tried)
         return None
 
-    def _with_slips(self, finding: Finding) -> Finding | None:
+    def _with_moving_boundary(self, finding: Finding) -> Finding | None:
         """A better finding in which the frame boundary moves, perhaps along with the sign."""
         soft, decoder = self._found_with[tuple(finding.mixups)]
         found: list[Finding] = []
         for signs in ([], [BOTH_SIGNS]):
             if finding.passed == finding.tried or not can_follow(decoder, bool(signs)):
                 break
-            follower = Follower(decoder, decoding(decoder, bool(signs)), bool(signs))
+            follower = BoundaryFollower(decoder, decoding(decoder, bool(signs)), bool(signs))
             passed = np.concatenate([passed for _, passed in follower.batches([soft])])
             if follower.finder.moves:
-                found.append(Finding([*finding.mixups, *signs, SLIPS], int(passed.sum()), len(passed)))
+                found.append(
+                    Finding([*finding.mixups, *signs, MOVING_BOUNDARY], int(passed.sum()), len(passed))
+                )
         return max(found, key=lambda each: each.passed) if found else None
 
     def _aligned(self) -> list[Finding]:

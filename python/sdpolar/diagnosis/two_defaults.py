@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .code import Bhattacharyya, FixedCode, PolarCode
-from .code.arrays import Soft
-from .decoder import Decoder
-from .polarity import decode_either_sign
+from ..code import Bhattacharyya, FixedCode, PolarCode
+from ..code.arrays import Soft
+from ..decoder import Decoder
+from ..polarity import decode_either_sign
 
 N, K = 1024, 480
 PAPER = Bhattacharyya(0.3)

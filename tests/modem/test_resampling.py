@@ -5,7 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from gnuradio.sdpolar.recording.resampling import Mixer, Resampler
+from gnuradio.sdpolar.modem.resampling import Mixer, Resampler
 
 #: The rate, the new rate and the edge.
 CASES = [(2.4e6, 2e5, 36e3), (44100, 8000, 1450), (8000, 44100, 1350), (2e5, 2.4e6, 34e3), (2, 4, 0.9)]

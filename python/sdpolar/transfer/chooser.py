@@ -6,15 +6,15 @@ from typing import IO
 
 import numpy as np
 
-from .band import Heard
+from ..modem.band import Heard
 from .numbering import unpack
-from .transfer import Transfer
+from .reassembly import Transfer
 
 #: Other transfers that are named on the terminal.
 _SHOWN = 10
 
 
-class Reception:
+class TransferChooser:
     """Keeps the transfer named `wanted`, else the first that is whole, else the one with most packets.
 
     Once bytes of a transfer have been taken, it stays the choice.

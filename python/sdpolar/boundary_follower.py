@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..boundary import FrameFinder, confirmations, has_false_boundaries, search_decoder
-from ..code.arrays import Bits, Soft
-from ..decoder import Decoder, Result
-from ..polarity import check_either_sign, decoding
+from .boundary import FrameFinder, confirmations, has_false_boundaries, search_decoder
+from .code.arrays import Bits, Soft
+from .decoder import Decoder, Result
+from .polarity import check_either_sign, decoding
 
 #: More than a block allows itself: a recording has no deadline, and may end soon after a fade.
 TRIES_PER_FRAME = 64
@@ -27,7 +27,7 @@ def can_follow(decoder: Decoder, either_sign: bool = False) -> bool:
     return confirmations(decoder, either_sign) is not None and not has_false_boundaries(decoder.code)
 
 
-class Follower:
+class BoundaryFollower:
     """Where frames fail, as many count as lost as fit the gap best. So a slip must be under half a frame."""
 
     def __init__(self, decoder: Decoder, decode: Callable[[Soft], Result], either_sign: bool = False) -> None:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..code import Crc, FixedCode, PolarCode
+from ..formats.soft import Reading
+from ..formats.sources import RAW_FORMATS
 from ..packet import Packet, PacketCode
 from ..packet.sizes import VERSIONS
-from ..two_defaults import other_default
-from .soft import Reading
-from .sources import RAW_FORMATS
+from .two_defaults import other_default
 
 WRONG_SIGN = "the sign is wrong: positive must mean 1"
 _GROUPS = {
@@ -41,7 +41,7 @@ class Mixup(NamedTuple):
 
 
 BOTH_SIGNS = Mixup("the sign changes from frame to frame", "--either-sign")
-SLIPS = Mixup("the frame boundary slips: soft values are lost or added", "--find-boundary")
+MOVING_BOUNDARY = Mixup("the frame boundary slips: soft values are lost or added", "--find-boundary")
 
 
 def format_mixups(reading: Reading, sample: np.ndarray) -> Iterator[tuple[list[Mixup], Reading]]:
