@@ -45,13 +45,13 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     var_make: |-
         self.${id} = ${id} = sdpolar.BurstModem(${modulation}, ${rate}, ${samples_per_symbol}, ${max_offset}, preamble_scale=${preamble_scale}, list_size=${list_size})
     callbacks:
     - |-
         <% modem = f'sdpolar.BurstModem({modulation}, {rate}, {samples_per_symbol}, {max_offset}, preamble_scale={preamble_scale}, list_size={list_size})' %>\
-        sdpolar_companion.check_code('${id}', ${repr(f"{id} == ({modem})")}, globals() | vars(self), 'modem')  # self.${id}: ${' '.join(modem.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id} == ({modem})")}, globals() | vars(self), 'modem')  # self.${id}: ${' '.join(modem.split())}
 
 documentation: |-
     The settings of a radio link for packets of 1 to 65,535 bytes. Give its ID as the Modem of an SD Polar Modem Transmitter and an SD Polar Modem Receiver.

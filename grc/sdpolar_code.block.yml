@@ -87,7 +87,7 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     var_make: |-
         % if source == 'file':
         self.${id} = ${id} = sdpolar.PolarCode.load(${path})
@@ -97,7 +97,7 @@ templates:
     callbacks:
     - |-
         <% code = f'sdpolar.PolarCode.load({path})' if source == 'file' else f'sdpolar.PolarCode({n}, {k}, sdpolar.code.as_crc({crc}, {crc_initial}, ({crc_final_xor}) or None), {construction}, {frozen}, {systematic}, {bit_reversed}, {frozen_values})' %>\
-        sdpolar_companion.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     A CRC-polar code of a fixed size. Give its ID as the Code of the encoder and the decoder. Both ends of a link need the same parameters.

@@ -108,7 +108,7 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     make: |-
         sdpolar.decoder_fb(${code}, list_size=${list_size}, symbol_size=${symbol_size}, q=(${q}) or None,
         either_sign=${either_sign}, adaptive=${adaptive}, precision='${precision}', threads=${threads},
@@ -117,7 +117,7 @@ templates:
     callbacks:
     - set_list_size(${list_size}, strict=False)
     - |-
-        sdpolar_companion.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     A CRC-aided symbol-decision list decoder. The input is soft values at any scale: positive means 1, and 0 is an erasure.

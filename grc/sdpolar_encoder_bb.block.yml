@@ -42,12 +42,12 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     make: |-
         sdpolar.encoder_bb(${code}, len_tag_key=${len_tag_key}, packed=${packed}, buffer_frames=${buffer_frames})
     callbacks:
     - |-
-        sdpolar_companion.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     Adds a CRC and a polar code. The output is coded bits, one to an item.

@@ -49,11 +49,11 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     make: sdpolar.modem_rx(${modem}, sample_rate=(${sample_rate}) or None)
     callbacks:
     - |-
-        sdpolar_companion.check_code('${id}', ${repr(f"{id}.modem == ({modem})")}, globals() | vars(self), 'modem')  # self.${id}: ${' '.join(modem.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id}.modem == ({modem})")}, globals() | vars(self), 'modem')  # self.${id}: ${' '.join(modem.split())}
 
 documentation: |-
     Finds the bursts of an SD Polar Modem Transmitter in complex samples at any level, and gives their packets as PDUs. Connect it straight to the radio: it needs no gain control, matched filter or synchroniser in front. A packet goes to out if it passes the CRC, else to fail.

@@ -40,11 +40,11 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     make: sdpolar.modem_tx(${modem}, gap=${gap}, len_tag_key=${len_tag_key}, max_backlog=${max_backlog})
     callbacks:
     - |-
-        sdpolar_companion.check_code('${id}', ${repr(f"{id}.modem == ({modem})")}, globals() | vars(self), 'modem')  # self.${id}: ${' '.join(modem.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id}.modem == ({modem})")}, globals() | vars(self), 'modem')  # self.${id}: ${' '.join(modem.split())}
 
 documentation: |-
     Sends each PDU of 1 to 65,535 bytes as one burst of complex samples, whose peaks stay under 1. Between PDUs it gives no samples. A malformed PDU is logged and counted.

@@ -19,12 +19,12 @@ value: ${ sdpolar.nr.Uci(a, e) }
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     var_make: self.${id} = ${id} = sdpolar.nr.Uci(${a}, ${e})
     callbacks:
     - |-
         <% code = f'sdpolar.nr.Uci({a}, {e})' %>\
-        sdpolar_companion.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     5G NR uplink control information, by 3GPP TS 38.212. Put this block's ID in the Code field of an encoder or a decoder.

@@ -31,13 +31,13 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     var_make: |-
         self.${id} = ${id} = sdpolar.PacketCode(${rate}, ${interleave}, ${version})
     callbacks:
     - |-
         <% code = f'sdpolar.PacketCode({rate}, {interleave}, {version})' %>\
-        sdpolar_companion.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     A code for packets of 1 to 65,535 bytes, whose length may change every time. Give its ID as the Code of the encoder and the decoder, on a tagged stream or on PDUs. The receiver finds each packet's exact length from its coded length.

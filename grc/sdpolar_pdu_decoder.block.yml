@@ -91,7 +91,7 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     make: |-
         sdpolar.pdu_decoder(${code}, list_size=${list_size}, symbol_size=${symbol_size}, q=(${q}) or None,
         either_sign=${either_sign}, adaptive=${adaptive}, precision='${precision}', threads=${threads},
@@ -99,7 +99,7 @@ templates:
     callbacks:
     - set_list_size(${list_size}, strict=False)
     - |-
-        sdpolar_companion.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     Decodes PDUs of soft values, of any real and signed type and at any scale: positive means 1. A packet goes to out if all its frames pass the CRC, else to fail. It keeps its metadata, and gains crc_ok. A malformed PDU is logged and counted.

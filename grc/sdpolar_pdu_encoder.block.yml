@@ -33,12 +33,12 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     make: |-
         sdpolar.pdu_encoder(${code}, packed=${packed})
     callbacks:
     - |-
-        sdpolar_companion.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     Encodes each PDU to a PDU of coded bits, one to a byte, and keeps its metadata. A malformed PDU is logged and counted.

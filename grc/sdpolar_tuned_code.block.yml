@@ -27,13 +27,13 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     var_make: |-
         self.${id} = ${id} = sdpolar.TunedCode(${length}, ${k}, ${detection_bits})
     callbacks:
     - |-
         <% code = f'sdpolar.TunedCode({length}, {k}, {detection_bits})' %>\
-        sdpolar_companion.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id} == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     The strongest code for frames of one size, at any length. Give its ID as the Code of the encoder and the decoder. In the decoder, set List Size to 1024 and Adaptive to Yes.

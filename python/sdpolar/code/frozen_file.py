@@ -112,10 +112,10 @@ def _agreed(
     """The one code that the lists of a file describe. Those that cannot describe any are left aside."""
     settled: dict[str, _Reading] = {}
     doubts: dict[str, str] = {}
-    misfits = []
+    refusals = []
     for each in lists:
         if isinstance(each, ValueError):
-            misfits.append(str(each))
+            refusals.append(str(each))
             continue
         readings, place = [], each.place or _WHOLE
         try:
@@ -123,10 +123,12 @@ def _agreed(
             declared = each.from_aff3ct and readings[0].holds == "best-first"
             settled[place] = _settle(readings, stated or declared)
         except ValueError as error:
-            misfits.append(f"in {place}, {error}" if each.place else str(error))
-            doubts |= {place: misfits[-1]} if readings else {}
+            refusals.append(f"in {place}, {error}" if each.place else str(error))
+            doubts |= {place: refusals[-1]} if readings else {}
     if not settled:
-        raise ValueError(next(iter(doubts.values()), "; ".join(misfits[:2]) or "no column has whole numbers"))
+        raise ValueError(
+            next(iter(doubts.values()), "; ".join(refusals[:2]) or "no column has whole numbers")
+        )
     if len(settled) > 2:  # Two columns that each hold a code are not one list.
         settled.pop(_WHOLE, None)
     (place, best), *others = settled.items()
