@@ -47,6 +47,13 @@ def test_any_file_arrives_with_any_code(size, flags, tmp_path, capfd):
     assert "0 lost, 0 corrected" in out and ":warning:" not in out
 
 
+@pytest.mark.parametrize("length", range(301, 317))
+def test_the_last_frame_arrives_though_the_stream_fills_no_whole_vector(length, tmp_path, capfd):
+    (tmp_path / "in").write_bytes(b"three frames of 150 bits hold this line of text")
+    assert main(["demo", str(tmp_path / "in"), *f"--ebn0 10 --tuned -n {length} -k 150".split()]) == 0
+    assert "3 sent, 0 lost" in capfd.readouterr().out
+
+
 def test_losses_are_counted_and_set_the_status(capfd):
     assert main(["demo", "--ebn0", "1.2"]) == 1
     out = capfd.readouterr().out

@@ -168,6 +168,14 @@ def test_ofdm_gains_from_weighting_its_soft_values(compiled):
     assert delivered(compiled("ofdm"), options) > delivered(compiled("ofdm", without_gains), options) + 20
 
 
+def test_the_link_delivers_its_last_frame_though_the_stream_fills_no_whole_vector(compiled):
+    def odd_length(blocks, connections):
+        blocks["code"].update(id="sdpolar_tuned_code", parameters={"length": "301", "k": "152"})
+
+    out = run(sys.executable, compiled("link", odd_length), "--frames", 3, "--ebn0", 10)
+    assert "3 frames, 0 failed" in out
+
+
 #: Moves the window's controls, and prints what reaches its displays.
 DRIVER = """
 import json, sys, time

@@ -52,6 +52,8 @@ def send(
         sizes = {"bits": 1, "status": FRAME_STATUS.itemsize, "flips": gr.sizeof_float}
         sinks = {file: blocks.file_sink(size, str(folder / file)) for file, size in sizes.items()}
         encoder, noisy, differs = encoder_bb(code), blocks.add_ff(), blocks.xor_bb()
+        # Or GNU Radio's adder drops the stream's last values, unless they fill a vector of the CPU.
+        noisy.set_output_multiple(1)
         graph = gr.top_block("sdpolar link")
         graph.handle_sigint = False
         graph.connect(
