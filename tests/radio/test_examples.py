@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every example flowgraph is compiled with grcc, and run unless it needs a radio."""
+"""The legacy receiver and the OFDM, link and live examples, compiled with grcc and run without a radio."""
 
 import json
 import os
 import re
 import shutil
-import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +13,9 @@ import flowgraphs as fg
 import numpy as np
 import pytest
 import yaml
-from sigmf import sigmffile
+from gnuradio import gr, zeromq
+from gnuradio.blocks import vector_source_c
+from scipy.signal import resample
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
@@ -66,90 +67,63 @@ def front_end(kind):
     return edit
 
 
-@pytest.mark.parametrize(
-    "options",
-    [
-        "--packets 100 --ebn0 15",
-        "--packets 100 --ebn0 40 --longest 60 --frequency-offset=-0.004 --phase 90 --clock-ppm=-200",
-        "--packets 10 --ebn0 15 --longest 2000",
-    ],
-)
-def test_the_burst_modem_delivers_every_packet_at_high_snr(compiled, options):
-    assert delivered(compiled("burst_modem"), options) == int(options.split()[1])
+#: The legacy transmitter, burst_tx.grc of release 1.0.0, sent this text in packets of 250 and 40 bytes.
+#: Its samples were real, four to a symbol. The file has each of them times 127, as an int8.
+LEGACY_TEXT = b"".join(b"line %d of the test text\n" % i for i in range(12))
+LEGACY_BURSTS = np.fromfile(Path(__file__).with_name("legacy_bursts.s8"), np.int8) / 127
 
 
-def test_the_burst_modem_works_where_uncoded_packets_would_not(compiled):
+def heard_by_the_legacy_receiver(script, folder, samples, ebn0, offset=0.0, clock_ppm=0):
+    """`offset` is a share of the symbol rate. A symbol has the energy 1, and half a payload bit."""
+    count = round(len(samples) * (1 + clock_ppm / 1e6))
+    heard = resample(samples, count) * np.exp(2j * np.pi * offset / 4 * np.arange(count) + 1j)
+    heard += 10 ** (-ebn0 / 20) * fg.noise(2 * count).view("c8")
+    (0.003 * heard).astype(np.complex64).tofile(folder / "air.sigmf-data")
+    out = run(sys.executable, script, "--recording", folder / "air", "--output", folder / "got")
+    return (folder / "got").read_bytes(), out
+
+
+@pytest.mark.parametrize("ebn0, offset, clock_ppm", [(15, 0.002, 0), (40, -0.004, -200)])
+def test_the_legacy_receiver_reads_its_recording_from_the_middle_of_a_burst(
+    compiled, tmp_path, ebn0, offset, clock_ppm
+):
+    samples = np.concatenate([LEGACY_BURSTS[5000:9000], np.zeros(4000), LEGACY_BURSTS])
+    got, out = heard_by_the_legacy_receiver(compiled("burst_rx"), tmp_path, samples, ebn0, offset, clock_ppm)
+    assert got == LEGACY_TEXT and "2 packets heard, 0 of them failed" in out
+
+
+def test_the_legacy_receiver_works_where_uncoded_packets_would_not(compiled, tmp_path):
     # At 4 dB one coded bit in 18 is wrong.
-    assert delivered(compiled("burst_modem"), "--packets 100 --longest 200 --ebn0 4") >= 93
-    assert delivered(compiled("burst_modem"), "--packets 20 --ebn0=-2") == 0
-
-
-def test_a_file_crosses_a_sigmf_recording(compiled, tmp_path):
-    data = np.random.default_rng(0).bytes(2501)
-    (tmp_path / "sent").write_bytes(data)
-    run(sys.executable, compiled("burst_tx"), "--send", tmp_path / "sent", "--recording", tmp_path / "air")
-    recording = sigmffile.fromfile(str(tmp_path / "air.sigmf-meta"))
-    recording.validate()
-    samples = recording.read_samples()
-    assert recording.get_global_field("core:sample_rate") == 2e6
-    assert np.abs(samples).max() < 1  # or a radio would clip
-
-    # The receiver depends on neither the level nor the phase, and starts in the middle of a burst.
-    heard = np.concatenate([samples[5000:9000], np.zeros(4000), samples])
-    heard = heard * np.exp(2j * np.pi * 5e-4 * np.arange(len(heard))) + 0.2 * fg.noise(2 * len(heard)).view(
-        "c8"
+    got, _ = heard_by_the_legacy_receiver(compiled("burst_rx"), tmp_path, np.tile(LEGACY_BURSTS, 50), 4)
+    long, short = got.count(LEGACY_TEXT[:250]), got.count(LEGACY_TEXT[250:])
+    assert long + short >= 93 and len(got) == 250 * long + 40 * short
+    assert (
+        heard_by_the_legacy_receiver(compiled("burst_rx"), tmp_path, np.tile(LEGACY_BURSTS, 10), -2)[0] == b""
     )
-    (0.003 * heard).astype(np.complex64).tofile(tmp_path / "air.sigmf-data")
-    out = run(
-        sys.executable, compiled("burst_rx"), "--recording", tmp_path / "air", "--output", tmp_path / "got"
-    )
-    assert (tmp_path / "got").read_bytes() == data
-    assert "11 packets heard, 0 of them failed" in out
 
 
-def test_the_test_text_crosses_zeromq_on_loopback(compiled, tmp_path):
-    sender, receiver = (compiled(name, front_end("zeromq")) for name in ("burst_tx", "burst_rx"))
-    for script in (sender, receiver):
-        assert set(re.findall(r"tcp://([^:]*)", script.read_text())) == {"127.0.0.1"}
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = str(probe.getsockname()[1])
-    got, text = tmp_path / "got", b"".join(b"line %d of the test text\n" % i for i in range(200))
+def test_the_legacy_receiver_listens_to_zeromq_on_loopback(compiled, tmp_path):
+    receiver, got = compiled("burst_rx", front_end("zeromq")), tmp_path / "got"
+    assert set(re.findall(r"tcp://([^:]*)", receiver.read_text())) == {"127.0.0.1"}
+    graph, sink = gr.top_block(), zeromq.push_sink(gr.sizeof_gr_complex, 1, "tcp://127.0.0.1:0")
+    graph.connect(vector_source_c(LEGACY_BURSTS.tolist(), True), sink)
+    port = sink.last_endpoint().rpartition(":")[2]
     with subprocess.Popen([sys.executable, receiver, "--port", port, "--output", got]) as listening:
         try:
-            run(sys.executable, sender, "--port", port)
-            fg.wait_until(lambda: got.exists() and got.stat().st_size >= len(text))
+            graph.start()
+            fg.wait_until(lambda: got.exists() and got.stat().st_size >= len(LEGACY_TEXT))
         finally:
+            graph.stop()
+            graph.wait()
             listening.terminate()
-    assert got.read_bytes() == text
+    assert got.read_bytes().startswith(LEGACY_TEXT)
 
 
-@pytest.mark.parametrize(
-    "name, kind, call",
-    [
-        ("burst_tx", "soapy", "soapy.sink("),
-        ("burst_rx", "soapy", "soapy.source("),
-        ("burst_tx", "uhd", "uhd.usrp_sink("),
-        ("burst_rx", "uhd", "uhd.usrp_source("),
-    ],
-)
-def test_the_radio_front_ends_compile(compiled, name, kind, call):
-    source = compiled(name, front_end(kind)).read_text()
-    compile(source, name, "exec")
+@pytest.mark.parametrize("kind, call", [("soapy", "soapy.source("), ("uhd", "uhd.usrp_source(")])
+def test_the_legacy_receivers_radio_front_ends_compile(compiled, kind, call):
+    source = compiled("burst_rx", front_end(kind)).read_text()
+    compile(source, "burst_rx", "exec")
     assert call in source and "sigmf" not in source
-
-
-def test_the_separate_ends_are_the_modems():
-    def parameters(name):
-        blocks = yaml.safe_load(source_of(name).read_text())["blocks"]
-        return {block["name"]: block["parameters"] for block in blocks}
-
-    modem = parameters("burst_modem")
-    for name in ("burst_tx", "burst_rx"):
-        end = parameters(name)
-        shared = (set(end) & set(modem)) - {"payloads", "report"}
-        assert len(shared) > 15
-        assert {block: end[block] for block in shared} == {block: modem[block] for block in shared}
 
 
 @pytest.mark.parametrize(
