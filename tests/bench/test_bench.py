@@ -37,7 +37,7 @@ def test_the_flowgraph_loses_the_frames_that_the_decoder_does():
     assert timed.errors == pytest.approx(failed, rel=0.02) and timed.median_seconds >= timed.seconds > 0
 
 
-def test_each_block_stands_beside_its_baseline_and_loses_the_same_packets(capsys, monkeypatch):
+def test_each_block_stands_beside_its_baseline_and_the_decoders_lose_packets(capsys, monkeypatch):
     monkeypatch.setattr(packet_table, "DISTINCT_PACKETS", 600)
     cases = [case.name for case in packet_table.PACKET_CASES]
     assert main(["bench", "--seconds", "0", "--json", *(f"--case={case}" for case in cases)]) == 0
@@ -54,7 +54,8 @@ def test_each_block_stands_beside_its_baseline_and_loses_the_same_packets(capsys
 def test_the_table_names_the_instruction_set(capsys):
     assert main(["bench", "--seconds", "0", "--case", "short-128"]) == 0
     header, row, footer = capsys.readouterr().out.splitlines()
-    assert "x gr-fec" in header and row.startswith("short-128") and "Instruction set: " in footer
+    assert "x gr-fec" in header and row.startswith("short-128")
+    assert f"Instruction set: {sdpolar.instruction_sets()[0]}" in footer
 
 
 @pytest.mark.parametrize("binary, cause", [("/no/such/aff3ct", "not a program"), ("true", "not the output")])

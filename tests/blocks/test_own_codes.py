@@ -42,6 +42,9 @@ def test_a_subclass_decides_what_is_on_the_air(code):
     coded = fg.run(sdpolar.encoder_bb(code), bits, length_tags([96, 96]))
     assert np.array_equal(coded.items, code.encode(bits).ravel())
     assert np.array_equal(fg.run(sdpolar.decoder_fb(code), soft, coded.tags).items, bits.ravel())
+    ((_, sent),) = fg.exchange(sdpolar.pdu_encoder(code), [fg.pdu(np.packbits(bits))])["out"]
+    ((_, received),) = fg.exchange(sdpolar.pdu_decoder(code), [fg.pdu(soft)])["out"]
+    assert (sent, received) == (coded.items.tolist(), np.packbits(bits).tolist())
 
 
 def test_a_subclass_that_breaks_its_own_sizes_is_refused():

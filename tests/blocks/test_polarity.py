@@ -43,7 +43,7 @@ def test_a_short_crc_never_lets_a_clean_frame_through_with_the_wrong_sign():
     assert np.array_equal(result.bits, bits) and result.inverted.all()
 
 
-def test_it_loses_no_more_frames():
+def test_it_loses_nearly_the_same_frames():
     soft, decoder = soft_of(PAPER, random_bits(1000, 480), 0.87), sdpolar.Decoder(PAPER)
     plain, signed = decoder.decode(soft).crc_ok, decode_either_sign(decoder, -soft).crc_ok
     assert 50 < np.count_nonzero(~plain) < 300

@@ -3,7 +3,7 @@
 
 import numpy as np
 import pytest
-from decisions import assert_few_match_the_batch
+from decisions import assert_few_match_the_batch, awkward_frames
 from gnuradio import sdpolar
 from links import paper_code, random_code
 
@@ -34,7 +34,10 @@ def test_random_codes_and_options(list_size):
         lambda: sdpolar.PacketCode(0.5).for_payload(130),
         lambda: sdpolar.PacketCode(0.8).for_payload(40),
         lambda: sdpolar.PacketCode(0.125).for_payload(5),
+        lambda: sdpolar.PacketCode(0.5, version=2).for_payload(16),
+        lambda: sdpolar.TunedCode(100, 50),
         sdpolar.nr.Pbch,
+        lambda: sdpolar.nr.Pdcch(39, 108, 0x4601),
         lambda: sdpolar.nr.Uci(15, 100),
         lambda: sdpolar.nr.Uci(400, 1200),
     ],
@@ -55,6 +58,10 @@ def test_adaptive_decoding(precision):
 
 
 @pytest.mark.parametrize("list_size", LIST_SIZES)
-def test_other_syndromes_pass_at_every_rank(list_size):
+def test_other_syndromes_pass_at_the_best_rank_and_below_it(list_size):
     accept = {"syndromes": [1, 6], "syndrome_mask": 15}
     assert_few_match_the_batch(paper_code(), np.random.default_rng(3), accept, list_size=list_size)
+    soft = awkward_frames(paper_code(), np.random.default_rng(3))
+    result = sdpolar.Decoder(paper_code(), list_size, precision="int8").decode(soft, **accept)
+    assert set(result.syndrome[result.crc_ok] & 15) == {1, 6}
+    assert set(result.rank[result.crc_ok]) >= set(range(min(list_size, 4)))

@@ -45,11 +45,22 @@ def test_files_without_a_header(send, receive, data, flags, convert):
     assert (result.status, result.data) == (0, data)
 
 
-@pytest.mark.parametrize("name", ["x.bits", "x.packed", "x.f32", "x.I8", "x.cf32"])
+@pytest.mark.parametrize(
+    ("name", "format"),
+    [
+        ("x.bits", "bits"),
+        ("x.packed", "packed"),
+        ("x.f32", "float32"),
+        ("x.I8", "int8"),
+        ("x.cf32", "complex64"),
+    ],
+)
 @pytest.mark.parametrize("raw", ["", "--raw"])
-def test_a_name_chooses_the_format_at_both_ends(sdpolar, data, name, raw):
+def test_a_name_chooses_the_format_at_both_ends(sdpolar, data, name, format, raw):
     Path("sent").write_bytes(data[:15])
     assert sdpolar(f"encode sent -o {name} --nr uci:40,101 {raw}").status == 0
+    assert sdpolar(f"encode sent -o nameless --format {format} --nr uci:40,101 {raw}").status == 0
+    assert Path(name).read_bytes() == Path("nameless").read_bytes()
     assert decodes(sdpolar, f"{name} --nr uci:40,101 --complex real {raw}", data[:15])
 
 

@@ -19,11 +19,11 @@ def test_a_file_arrives(code, send, receive, data):
     assert (result.status, result.data) == (0, data)
 
 
-def test_the_flags_name_the_codes_of_python(send):
+def test_the_flags_name_the_codes_of_python(send, data):
     packets = PacketCode(0.5, interleave=False, version=2).for_payload(100)
     for flags, code in ((TUNED, TunedCode(300, 150, 16)), (f"{PACKETS} --no-interleave", packets)):
-        coded = send(bytes(100), f"{flags} --raw", sigma=0)[: code.coded_length] > 0
-        assert np.array_equal(coded, code.encode(np.zeros(code.k, np.uint8)))
+        coded = send(data, f"{flags} --raw", sigma=0)[: code.coded_length] > 0
+        assert np.array_equal(coded, code.encode(np.unpackbits(np.frombuffer(data, np.uint8))[: code.k]))
 
 
 def test_construct_writes_a_file_for_the_other_commands(sdpolar, send, receive, data):

@@ -98,11 +98,13 @@ def test_version_1_never_changes():
         for scale, rate in enumerate(RATES, 1):
             bits = symbol_bits(bytes(range(100)), modulation, rate, 2 * scale - 1)
             digest.update(bytes(bit for symbol in bits for bit in symbol))
+            sent = BurstModem(modulation, rate, 2, preamble_scale=2 * scale - 1).modulate(bytes(range(100)))
+            assert np.abs(sent - burst(bytes(range(100)), modulation, rate, 2, 2 * scale - 1)).max() < 1e-6
     assert digest.hexdigest()[:16] == "9d8d8f97463dad20"
 
 
 @pytest.mark.parametrize("gain, largest", [(0.63, 1), (0.47, 1.8**0.5)])
-def test_no_run_of_symbols_reaches_full_scale(gain, largest):
+def test_the_pages_pulse_and_gains_keep_any_run_of_symbols_under_full_scale(gain, largest):
     times = np.linspace(0, 1, 1000)[:, None] + np.arange(-7, 7)
     assert 0.95 < gain * largest * np.abs(pulse(times)).sum(1).max() < 1
 

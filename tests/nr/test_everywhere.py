@@ -12,7 +12,8 @@ import numpy as np
 import pmt
 import pytest
 import yaml
-from gnuradio import blocks, gr, sdpolar
+from fec_blocks import through
+from gnuradio import blocks, fec, gr, sdpolar
 from gnuradio.sdpolar import nr
 from gnuradio.sdpolar.cli import main
 from gnuradio.sdpolar.code import BlockCode
@@ -177,6 +178,10 @@ def test_no_route_accepts_a_message_for_a_neighbouring_rnti(tmp_path):
         assert (
             fg.run(block, soft, fg.length_tags([108] * 200)).items.size == 0 and block.failure_count() == 200
         )
+    ports = fg.exchange(sdpolar.pdu_decoder(ours, 8), list(map(fg.pdu, soft)))
+    assert (len(ports["out"]), len(ports["fail"])) == (0, 200)
+    through(fec.decoder(definition := sdpolar.fec_decoder(ours, list_size=8), 4, 1), soft)
+    assert definition.failures == 200
     passing = soft[sdpolar.Decoder(unchecked, 8).decode(soft).crc_ok]
     passing.tofile(tmp_path / "soft.f32")
     command = [
@@ -190,3 +195,4 @@ def test_no_route_accepts_a_message_for_a_neighbouring_rnti(tmp_path):
         str(tmp_path / "soft.f32"),
     ]
     assert main([*command, "-o", str(tmp_path / "out")]) == 1
+    assert set((tmp_path / "out").read_bytes()) == {0}

@@ -4,6 +4,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import yaml
@@ -114,3 +115,4 @@ def test_with_a_remedy_large_packets_arrive(tmp_path, wires, changes, size):
 )
 def test_without_one_the_log_has_the_words_that_the_manual_quotes(tmp_path, wires, changes, size, words):
     assert words in outcome(tmp_path, wires, [size], **changes)
+    assert f'"{words}"' in (Path(__file__).parents[2] / "docs" / "troubleshooting.md").read_text()

@@ -60,7 +60,7 @@ def saved_frames(path):
     return Results.load(path).points[0].frames if os.path.exists(path) else 0
 
 
-def test_flags_reach_the_simulation_and_the_plot(capsys):
+def test_flags_reach_the_simulation_and_plots_are_written(capsys):
     link = "--channel rayleigh --modulation 16-QAM --interleave --esn0 -1:8:4.5 10,11 --seed 3 --errors 20"
     decoders = "--precision int16 --decoder L=8,q=2 --decoder M=4,float32,adaptive"
     assert sdpolar(f"simulate {SMALL} {link} {decoders} -o run.csv --plot run.svg") == 0
@@ -171,8 +171,13 @@ def test_a_run_without_an_output_file_resumes_too(start, tmp_path, capsys):
     wait_for(lambda: saved_frames(checkpoint))
     process.kill()
     process.wait()
+    saved = Results.load(checkpoint)
+    saved.points[0].seconds = 2.5  # so the next run has no time left, and prints these counts
+    saved.save(checkpoint)
     assert sdpolar(line) == 0
-    assert f"found {checkpoint}" in capsys.readouterr().err and not checkpoint.exists()
+    out, err = capsys.readouterr()
+    assert f" {saved.points[0].frames} {saved.points[0].frame_errors} " in " ".join(out.split())
+    assert f"found {checkpoint}" in err and not checkpoint.exists()
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_counts(start, tmp_path):
