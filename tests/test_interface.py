@@ -64,7 +64,7 @@ def python_names(prefix, module, names):
 def flags():
     for command in cli.COMMANDS:
         parser = argparse.ArgumentParser(add_help=False)
-        importlib.import_module(f"{cli.__name__}.{command}").add_arguments(parser)
+        importlib.import_module("." + command.replace("-", "_"), cli.__name__).add_arguments(parser)
         for action in parser._actions:
             for flag in action.option_strings or [action.dest.upper()]:
                 yield f"$ sdpolar {command} {flag}"

@@ -21,6 +21,7 @@ COMMANDS = {
     "receive": "turn a recording of that signal back into the file",
     "encode": "turn a file's bytes into coded bits",
     "decode": "turn soft values back into bytes",
+    "export-c": "write one code's encoder as C, for a microcontroller",
     "simulate": "measure error rates over a channel",
     "plot": "draw saved simulation results",
     "construct": "design a code and write its file",
@@ -45,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             subparser.register("type", int, read_integer)  # so that every `type=int` takes 8.0 and 1e6
             # Only the chosen command is imported: some need GNU Radio or Matplotlib.
             if words[:1] == [name]:
-                module = importlib.import_module(f".{name}", __name__)
+                module = importlib.import_module("." + name.replace("-", "_"), __name__)
                 module.add_arguments(subparser)
         args = parser.parse_args(words)
         # Data that goes to standard output must not have the report in it.
