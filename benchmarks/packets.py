@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The manual's figures for version 1: `packets.py speed`, `sizes`, `rates`, `bursts` or `undetected`."""
+"""The manual's figures for packets. All but `packets.py new_sizes` are for version 1."""
 
 import argparse
-import resource
 import time
 from collections.abc import Callable
 
 import numpy as np
+from gnuradio import sdpolar
 from gnuradio.sdpolar import Bhattacharyya, Decoder, PacketCode, PolarCode
 from gnuradio.sdpolar.code import FixedCode
 from gnuradio.sdpolar.code.noise import noise_deviation
@@ -58,11 +58,6 @@ def speed() -> None:
     stream = [received(packets.for_payload(size), 1, 2.5)[1][0] for size in sizes]
     frames = list(received(paper, 2000, 2.5)[1])
     for list_size in (4, 8):
-        memory, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
-        for size in range(32, 1501):
-            packets.decoder_for(packets.coded_length_for(size), list_size=list_size)
-        grown = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - memory) >> 10
-        print(f"L={list_size}: warming every size took {time.process_time() - start:.2f} s and {grown} MB")
         contenders: list[tuple[Callable, list, int]] = [
             (Decoder(paper, list_size).decode, frames, paper.k * len(frames)),
             (lambda soft, size=list_size: packets.decode(soft, size), stream, 8 * sizes.sum()),
@@ -78,6 +73,28 @@ def speed() -> None:
             f"  paper's code {best[0]:.1f} ns a bit ({lost[0]:.1e} lost), "
             f"packets {best[1]:.1f} ns a bit ({lost[1]:.1e} lost): ratio {best[1] / best[0]:.2f}"
         )
+
+
+def new_sizes() -> None:
+    """What the first packet of a size costs a receiver, and the memory for many sizes."""
+    for version, options in ((1, {"list_size": 8}), (2, {"list_size": 1024, "adaptive": True})):
+        packets = PacketCode(0.5, version=version)
+
+        def seconds(size: int, packets: PacketCode = packets, options: dict = options) -> float:
+            length, start = packets.coded_length_for(size), time.thread_time()
+            packets.decoder_for(length, **options)
+            return time.thread_time() - start
+
+        sdpolar.set_cache_limit(0)
+        sdpolar.set_cache_limit(1 << 40)
+        # Nine sizes around each, of which no two share a code.
+        for around in (range(4, 13), range(244, 253), range(1468, 1540, 8)):
+            print(
+                f"version {version}, {around[4]} bytes: {1e3 * np.median(list(map(seconds, around))):.2f} ms"
+            )
+        sdpolar.set_cache_limit(sdpolar.set_cache_limit(0))
+        total = sum(map(seconds, range(32, 1501)))
+        print(f"version {version}, 32 to 1500 bytes: {total:.2f} s and {sdpolar.cache_bytes() / 1e6:.0f} MB")
 
 
 def sizes() -> None:
@@ -123,7 +140,7 @@ def undetected() -> None:
 
 
 if __name__ == "__main__":
-    figures = {figure.__name__: figure for figure in (speed, sizes, rates, bursts, undetected)}
+    figures = {figure.__name__: figure for figure in (speed, new_sizes, sizes, rates, bursts, undetected)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("figure", choices=figures)
     figures[parser.parse_args().figure]()

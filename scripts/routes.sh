@@ -28,6 +28,25 @@ link_consumer() {
     quietly cmake -S "$work/source/tests/install/consumer" -B "$work/consumer" "$@"
     quietly make -C "$work/consumer"
     "$work/consumer/consumer"
+    "$work/consumer/fec_consumer"
+}
+
+# The C example, built against the package in PREFIX with pkg-config and with CMake, hears `sdpolar send`.
+c_example_works() {
+    local example=$1/share/gnuradio/examples/sdpolar/c flags program
+    flags=$(PKG_CONFIG_PATH=$(dirname "$(find "$1"/lib* -name gnuradio-sdpolar.pc -print -quit)") \
+        pkg-config --cflags --libs gnuradio-sdpolar)
+    quietly "${CC:-cc}" -std=c99 -pedantic -Wall -Werror "$example/receive.c" -o "$work/receive" $flags \
+        -Wl,-rpath,"$(sed 's/.*-L\([^ ]*\).*/\1/' <<<"$flags")"
+    rm -rf "$work/c"
+    quietly cmake -S "$example" -B "$work/c" -DCMAKE_PREFIX_PATH="$1" -DCMAKE_DISABLE_FIND_PACKAGE_Gnuradio=ON
+    quietly make -C "$work/c"
+    echo "heard in C" | quietly "$1/bin/sdpolar" send -o "$work/burst.cf32"
+    for program in "$work/receive" "$work/c/receive"; do
+        "$program" <"$work/burst.cf32" | grep "heard in C" || fail "$program heard nothing"
+        ldd "$program" >"$work/log"
+        ! grep -E 'python|gnuradio-(runtime|fec|pmt)' "$work/log" || fail "$program needs more than our library"
+    done
 }
 
 nothing_left_in() {

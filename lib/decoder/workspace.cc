@@ -3,15 +3,14 @@
 
 #include "process_lock.h"
 
-#include <vector>
-
 namespace gr::sdpolar {
 
 struct workspace::block {
     struct alignas(alignment) line {
         uint8_t bytes[alignment];
     };
-    std::vector<line> lines;
+    std::unique_ptr<line[]> lines;
+    size_t size;
     std::unique_ptr<block> next; ///< while it is idle
 };
 
@@ -36,28 +35,30 @@ workspace::workspace(size_t bytes) {
         // The first that is large enough, or else the last, which is the largest.
         const std::lock_guard held(the_pool().lock);
         std::unique_ptr<block>* link = &the_pool().idle;
-        while (*link && (*link)->next && (*link)->lines.size() < lines)
+        while (*link && (*link)->next && (*link)->size < lines)
             link = &(*link)->next;
         if ((d_block = std::move(*link)))
             *link = std::move(d_block->next);
     }
-    if (!d_block || d_block->lines.size() < lines) {
+    if (!d_block || d_block->size < lines) {
         d_block = std::make_unique<block>();
-        d_block->lines.resize(lines);
+        // Pages cost nothing until they are used, and the next size is often a little larger.
+        d_block->size = lines + lines / 2;
+        d_block->lines.reset(new block::line[d_block->size]);
     }
 }
 
 workspace::~workspace() {
     const std::lock_guard held(the_pool().lock);
     std::unique_ptr<block>* link = &the_pool().idle;
-    while (*link && (*link)->lines.size() < d_block->lines.size())
+    while (*link && (*link)->size < d_block->size)
         link = &(*link)->next;
     d_block->next = std::move(*link);
     *link = std::move(d_block);
 }
 
 uint8_t* workspace::data() const {
-    return reinterpret_cast<uint8_t*>(d_block->lines.data());
+    return reinterpret_cast<uint8_t*>(d_block->lines.get());
 }
 
 } // namespace gr::sdpolar

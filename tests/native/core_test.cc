@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Runs the C++ core without Python: for ctest, the sanitizers and other CPUs under emulation.
 // It prints a digest of every result, which must be the same on every machine.
+#include "check.h"
 #include "modem/burst/header_reader.h"
 
 #include <gnuradio/sdpolar/decoder.h>
@@ -217,6 +218,10 @@ void check_modem() {
 
 } // namespace
 
+void check_that(int holds, const char* what) {
+    check(holds, what);
+}
+
 void* operator new(size_t bytes) {
     allocations++;
     return std::malloc(bytes);
@@ -239,7 +244,9 @@ int main() {
     digest ^= check_every_setting(make_code(128, 50, air::punctured, true, true));
     digest ^= check_every_setting(make_code(32, 8, air::bit_reversed, false, true));
     digest ^= check_every_setting(precoded(make_code(128, 60, air::plain, false, true)));
+    digest ^= check_packets();
     check_modem();
+    check_c_api();
     std::printf("instruction set: %s\ndigest: %016llx\n%d passed, %d failed\n",
                 instruction_sets()[0].c_str(), static_cast<unsigned long long>(digest), passed,
                 failed);

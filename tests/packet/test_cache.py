@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The codes of the sizes used last are kept, up to a limit in bytes."""
 
+import ctypes
 import gc
 import subprocess
 import sys
@@ -83,3 +84,45 @@ def test_python_keeps_no_code_of_a_size_that_has_gone():
 def test_a_bad_limit_is_refused(limit):
     with pytest.raises((ValueError, TypeError), match="limit"):
         sdpolar.set_cache_limit(limit)
+
+
+@pytest.mark.parametrize(("version", "options"), [(1, {}), (2, {"list_size": 1024, "adaptive": True})])
+def test_the_bytes_counted_are_those_taken_from_the_heap(empty_cache, version, options):
+    class Heap(ctypes.Structure):
+        _fields_ = [("figures", ctypes.c_size_t * 10)]
+
+    def in_use():
+        gc.collect()
+        figures = mallinfo().figures
+        return figures[4] + figures[7]  # mapped alone, and in the arenas
+
+    if not (mallinfo := getattr(ctypes.CDLL(None), "mallinfo2", None)):
+        pytest.skip("it needs glibc's mallinfo2")
+    mallinfo.restype = Heap
+    code, before = sdpolar.PacketCode(version=version), in_use()
+    for size in range(1, 600):
+        code.decoder_for(len(code.encode(bytes(size))), **options)
+    assert in_use() - before == pytest.approx(sdpolar.cache_bytes(), rel=0.05)
+
+
+def test_a_process_may_fork_while_a_thread_decodes():
+    script = """
+import os, signal, threading
+import numpy as np
+from gnuradio import sdpolar
+packets, decoder = sdpolar.PacketCode(), sdpolar.Decoder(sdpolar.PolarCode(8, 2, crc=None), 64)
+noise, soft = np.random.default_rng(1).standard_normal((50_000, 8), np.float32), -np.ones(48, np.float32)
+def work():
+    while True:
+        decoder.decode(noise), packets.decode(soft)
+threading.Thread(target=work, daemon=True).start()
+for _ in range(400):
+    if (child := os.fork()) == 0:
+        signal.alarm(10)
+        decoder.decode(noise[0]), packets.decode(soft)
+        os._exit(0)
+    if os.waitpid(child, 0)[1]:
+        os._exit(1)
+os._exit(0)
+"""
+    assert subprocess.run([sys.executable, "-W", "ignore", "-c", script]).returncode == 0

@@ -8,10 +8,9 @@ import shlex
 
 from .._support.files import atomic_write
 from ..export import c_encoder
-from .options import add_code_arguments, given_flags
-from .packet_options import add_packet_size
+from .options import given_flags
 from .paths import Output, check_files
-from .streams import DEFAULT_PACKET_SIZE, frame_code
+from .streams import add_frame_arguments, frame_code
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,10 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", required=True, metavar="FILE.c", help="the source; FILE.h is written beside it"
     )
-    parser.add_argument("--quiet", action="store_true", help="report only what went wrong")
-    add_code_arguments(parser)
-    group = add_packet_size(parser, DEFAULT_PACKET_SIZE)
-    group.add_argument("--no-interleave", action="store_true", help="send the bits in order")
+    add_frame_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -25,6 +25,11 @@ def add_stream_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--raw", action="store_true", help="plain frames as the blocks send them, with no end mark"
     )
+    add_frame_arguments(parser)
+
+
+def add_frame_arguments(parser: argparse.ArgumentParser) -> None:
+    """What `frame_code` reads, and --quiet."""
     parser.add_argument("--quiet", action="store_true", help="report only what went wrong")
     add_code_arguments(parser)
     group = add_packet_size(parser, DEFAULT_PACKET_SIZE)
