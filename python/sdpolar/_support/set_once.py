@@ -10,6 +10,6 @@ class SetOnce:
     _set_once: ClassVar[tuple[str, ...]] = ()
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in self._set_once and getattr(self, name, value) != value:
+        if name in self._set_once and hasattr(self, name) and getattr(self, name) != value:
             raise AttributeError(f"{name} cannot change; make another {type(self).__name__}")
         super().__setattr__(name, value)
