@@ -29,8 +29,8 @@ bool favours_rival(std::span<const float> soft, const std::vector<uint8_t>& ours
 
 void address_check::fail_misaddressed(const decoder& again, std::span<const float> soft,
                                       std::span<const uint8_t> payload,
-                                      std::span<frame_status> status,
-                                      const acceptance& accept) const {
+                                      std::span<frame_status> status, const acceptance& accept,
+                                      const effort& work) const {
     const size_t k = d_encoder.payload_length(), length = d_encoder.sent_length();
     // Only a frame that passed below the best path can be a copy, so few need a second look.
     std::vector<size_t> doubtful;
@@ -50,7 +50,7 @@ void address_check::fail_misaddressed(const decoder& again, std::span<const floa
     unaddressed.erase(std::unique(unaddressed.begin(), unaddressed.end()), unaddressed.end());
     std::vector<uint8_t> bits(doubtful.size() * k), ours(length), rival(length);
     std::vector<frame_status> found(doubtful.size());
-    again.decode(values, bits, found, {accept.mask & ~d_address_bits, unaddressed});
+    again.decode(values, bits, found, {accept.mask & ~d_address_bits, unaddressed}, work);
 
     for (size_t i = 0; i < doubtful.size(); i++) {
         frame_status& verdict = status[doubtful[i]];

@@ -18,7 +18,7 @@ public:
     /// Fails each decoded frame that fits another address far better than the one it passed for.
     void fail_misaddressed(const decoder& again, std::span<const float> soft,
                            std::span<const uint8_t> payload, std::span<frame_status> status,
-                           const acceptance& accept) const;
+                           const acceptance& accept, const effort& work) const;
 
 private:
     encoder d_encoder;

@@ -31,11 +31,12 @@ frame_queues::frame_queues(const decoding_plan& plan, const ladder& steps, const
       d_memory(d_map.total) {}
 
 void frame_queues::add(size_t first, size_t end) {
-    const size_t group = d_steps[0].engines[0].frames, length = d_plan.channel.sent_length;
+    const size_t group = d_steps[d_batch.first_pass].engines[0].frames,
+                 length = d_plan.channel.sent_length;
     for (size_t frame = first; frame < end; frame++) {
         d_upcoming = {d_batch.soft + (frame + 1) * length,
                       std::min(group, end - frame - 1) * length};
-        enqueue(0, frame);
+        enqueue(d_batch.first_pass, frame);
     }
 }
 
@@ -90,9 +91,10 @@ void frame_queues::run(size_t pass_index) {
         std::memset(quantised + count * frame_bytes, 0, (chosen.frames - count) * frame_bytes);
     path_choice choices[max_vector_bytes];
     chosen.decode({it.program, d_plan.channel, output, d_batch.rule, quantised, count,
-                   memory + d_map.scratch, choices, std::exchange(d_upcoming, {})});
+                   memory + d_map.scratch, choices, std::exchange(d_upcoming, {}), d_batch.meter});
+    d_batch.meter.spend(count * it.list_size * d_plan.channel.sources.size());
 
-    const bool last = pass_index + 1 == d_steps.size();
+    const bool last = pass_index + 1 == d_batch.end_pass;
     size_t failed = 0;
     for (size_t slot = 0; slot < count; slot++) {
         const size_t frame = waiting.frames[slot];

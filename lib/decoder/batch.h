@@ -43,6 +43,8 @@ struct batch {
     uint8_t* payload;
     frame_status* status;
     const acceptance& rule;
+    size_t first_pass, end_pass;
+    work_meter& meter;
 };
 
 /// The frames on their way through one ladder.

@@ -102,6 +102,30 @@ void choose_engines(pass& it, const code& description, size_t distinct_sent, pre
         it.one_frame = one_frame(it.list_size);
 }
 
+/// Runs `work` on so many threads, of which the caller's is one. They last for one call: none is
+/// left to be lost in a fork, or to outlive the decoder.
+void share(const std::function<void(const stop_request*)>& work, size_t threads,
+           const stop_request* stop) {
+    std::atomic<bool> failed = false;
+    const stop_request has_failed = [&] { return failed.load(); };
+    std::vector<std::future<void>> others;
+    try {
+        for (size_t i = 1; i < threads; i++)
+            others.push_back(std::async(std::launch::async, work, &has_failed));
+        work(stop);
+        for (std::future<void>& other : others) {
+            while (stop &&
+                   other.wait_for(std::chrono::milliseconds(5)) != std::future_status::ready)
+                if ((*stop)())
+                    throw stopped();
+            other.get();
+        }
+    } catch (...) {
+        failed = true;
+        throw;
+    }
+}
+
 } // namespace
 
 struct decoder::plan : decoding_plan {
@@ -190,8 +214,15 @@ size_t decoder::table_bytes() const {
     return bytes;
 }
 
+bool decoder::is_final(const frame_status& status) const {
+    const ladder& passes = d_plan->usual;
+    return status.passes >= passes.size() ||
+           (status.passes > 0 && status.crc_ok && status.rank < passes[status.passes - 1].trusted);
+}
+
 void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
-                     std::span<frame_status> status, const acceptance& accept) const {
+                     std::span<frame_status> status, const acceptance& accept,
+                     const effort& work) const {
     const size_t frames = status.size();
     check_batch(frames, payload.size(), payload_length(), soft.size(), sent_length());
     if (frames == 0)
@@ -199,7 +230,10 @@ void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
 
     // A long ladder spends its time at the top.
     const ladder& passes = d_plan->usual;
-    const pass& heaviest = passes.back().list_size > max_short_list ? passes.back() : passes[0];
+    const size_t first = work.first_pass, end = std::min(work.end_pass, passes.size());
+    if (first >= end)
+        throw std::invalid_argument("the range of passes is empty");
+    const pass& heaviest = passes[passes[end - 1].list_size > max_short_list ? end - 1 : first];
     const size_t group = heaviest.engines[0].frames;
     const size_t positions = frames * d_plan->channel.sources.size() * heaviest.list_size;
     const size_t threads =
@@ -208,23 +242,20 @@ void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
     // Threads claim long stretches, so that they seldom share a cache line, yet finish together.
     const size_t stretch = threads > 1 ? group * (1 + frames / (32 * threads * group)) : frames;
     std::atomic<size_t> unclaimed = 0;
-    const batch all{soft.data(), payload.data(), status.data(), accept};
-    const auto work = [&] {
+    const auto take_part = [&](const stop_request* stop) {
+        work_meter meter(stop);
+        const batch all{soft.data(), payload.data(), status.data(), accept, first, end, meter};
         batch_worker worker(*d_plan, all);
         for (size_t start; (start = unclaimed.fetch_add(stretch)) < frames;)
             worker.add(start, std::min(start + stretch, frames));
         worker.finish();
     };
-
-    // Threads last for one call: none is left to be lost in a fork, or to outlive the decoder.
-    std::vector<std::future<void>> others;
-    for (size_t i = 1; i < threads; i++)
-        others.push_back(std::async(std::launch::async, work));
-    work();
-    for (std::future<void>& other : others)
-        other.get();
+    if (threads > 1)
+        share(take_part, threads, work.stop);
+    else
+        take_part(work.stop);
     if (d_plan->addresses)
-        d_plan->addresses->fail_misaddressed(*this, soft, payload, status, accept);
+        d_plan->addresses->fail_misaddressed(*this, soft, payload, status, accept, work);
 }
 
 } // namespace gr::sdpolar

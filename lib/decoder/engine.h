@@ -5,6 +5,7 @@
 #include "channel_map.h"
 #include "readout.h"
 #include "schedule.h"
+#include "work_meter.h"
 
 #include <algorithm>
 #include <array>
@@ -41,6 +42,7 @@ struct frame_group {
     path_choice* choices;
     /// The next group's input. The tree leaves slow memory idle, so each step fetches some.
     std::span<const float> upcoming;
+    work_meter& meter; ///< for an engine that may take over a few milliseconds
 };
 
 /// The list decoder for one precision and list size.

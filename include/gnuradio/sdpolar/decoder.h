@@ -4,8 +4,10 @@
 #include <gnuradio/sdpolar/code.h>
 
 #include <compare>
+#include <functional>
 #include <memory>
 #include <span>
+#include <stdexcept>
 #include <string>
 
 namespace gr::sdpolar {
@@ -44,6 +46,21 @@ struct frame_status {
     bool hard_input; ///< the input held zeros and ones and nothing else: bits, by mistake
 };
 
+/// Asked every few milliseconds of work, on the caller's thread, whether to stop.
+using stop_request = std::function<bool()>;
+
+/// What a decoding throws when it is told to stop. Its results then mean nothing.
+struct stopped : std::runtime_error {
+    stopped() : runtime_error("the decoding was stopped") {}
+};
+
+/// How much of a decoding to do.
+struct effort {
+    /// The range of decoder::list_sizes() to try. Its last pass is treated as the last of all.
+    size_t first_pass = 0, end_pass = SIZE_MAX;
+    const stop_request* stop = nullptr;
+};
+
 /// The symbol-decision list decoder. Cheap to copy, and safe to share between threads.
 class decoder {
 public:
@@ -60,7 +77,11 @@ public:
     /// Decodes `status.size()` back-to-back frames. A positive soft value means 1, at any scale;
     /// zero and NaN are erasures. The payload comes out one bit to a byte.
     void decode(std::span<const float> soft, std::span<uint8_t> payload,
-                std::span<frame_status> status, const acceptance& accept = {}) const;
+                std::span<frame_status> status, const acceptance& accept = {},
+                const effort& work = {}) const;
+
+    /// Whether the passes after those that gave this status would not be tried.
+    bool is_final(const frame_status& status) const;
 
 private:
     struct plan;

@@ -28,8 +28,10 @@ public:
         for (size_t i = 0; i < n; i++)
             walk.d_levels[std::countr_zero(n)].messages.values[i] =
                 quantised[group.channel.sources[i]];
-        for (const step& now : group.program.steps)
+        for (const step& now : group.program.steps) {
             walk.take(now, group.program.tables.data() + now.table);
+            group.meter.spend(walk.d_list.count << now.level >> 2);
+        }
         *group.choices = walk.choose(n, group);
     }
 
