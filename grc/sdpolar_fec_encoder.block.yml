@@ -48,7 +48,7 @@ templates:
 documentation: |-
     An encoder object for gr-fec's FEC Encoder, Extended, Tagged and Async blocks and its BER Curve Generator, in place of a CC, LDPC or POLAR definition.
 
-    A packet may hold any number of whole frames. One of another size is dropped and logged: for those, use an SD Polar Packet Code with the SD Polar Encoder.
+    A packet may hold any number of whole frames. One of another size is dropped and logged: for those, use an SD Polar Packet Encoder Definition.
 
     Code: the ID of an SD Polar Code or Tuned Code.
     Parallelism: 0 makes one encoder; 1 a list of them, for threads or for the BER Curve Generator; 2 a list of lists. Give each gr-fec block a definition of its own.

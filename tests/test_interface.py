@@ -94,7 +94,10 @@ def interface():
 
 
 def test_every_promise_is_kept():
-    assert sorted(set(PROMISED.read_text().splitlines()) - interface()) == []
+    kept = interface()
+    # An argument that was required may gain a default: every call that worked still does.
+    kept |= {re.sub(r"^([\w.]+\([\d*]+: \w+)=.*", r"\1)", line) for line in kept}
+    assert sorted(set(PROMISED.read_text().splitlines()) - kept) == []
 
 
 def test_everything_public_is_pinned():

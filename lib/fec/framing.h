@@ -10,11 +10,17 @@
 
 namespace gr::sdpolar {
 
-/// out / in, rounded up. gr-fec sizes buffers by truncating a length times this, so a rate that is
-/// one ulp short would lose a bit.
+inline constexpr char use_any_length[] =
+    "For packets of any length, make both definitions with a rate in place of a code, or use "
+    "sdpolar.PacketCode with this module's own blocks";
+
+/// out / in. gr-fec truncates a length times this, so a rate that is short would lose a bit, unless
+/// by so little that the product's rounding makes it up. It also truncates its MTU over this, so
+/// the rate is no higher than it must be.
 inline double rate_not_below(size_t out, size_t in) {
     const double rate = double(out) / double(in);
-    return std::fma(rate, double(in), -double(out)) < 0 ? std::nextafter(rate, INFINITY) : rate;
+    const double error = std::fma(rate, double(in), -double(out)) / double(out);
+    return error < -0x1p-54 ? std::nextafter(rate, INFINITY) : rate;
 }
 
 /// Counts bad packets, and says which to log: the first of each size, and then one a second.

@@ -3,7 +3,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from ._core import BurstModem, Code, Decoder, FrameDecoders, FrameEncoder, PacketCode
+from ._core import BurstModem, Code, Decoder, DecoderOptions, FrameDecoders, FrameEncoder, PacketCode
 
 def share_cache(cache: object, /) -> None: ...
 def in_flowgraph(block: Any, /) -> bool: ...
@@ -121,10 +121,16 @@ class Demapper:
 class FecEncoder:
     frames: int
     bad_packets: int
+    @overload
     def __init__(self, code: Code, /) -> None: ...
+    @overload
+    def __init__(self, numerator: int, denominator: int, /) -> None: ...
 
 class FecDecoder:
     frames: int
     failures: int
     bad_packets: int
+    @overload
     def __init__(self, inner: Decoder, /) -> None: ...
+    @overload
+    def __init__(self, numerator: int, denominator: int, options: DecoderOptions, /) -> None: ...

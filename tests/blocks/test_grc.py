@@ -249,7 +249,7 @@ def test_the_example_link_compiles_and_runs(tmp_path):
     assert "mean_cycles: 1540" in out and "(b_trans . 448)" in out
 
 
-OTHERS = ("nr_pdcch", "nr_uci", "fec_encoder", "fec_decoder")
+OTHERS = ("nr_pdcch", "nr_uci", "fec_encoder", "fec_decoder", "fec_packet_encoder", "fec_packet_decoder")
 
 
 def flowgraph(folder, variables, **changes):
@@ -328,6 +328,8 @@ def test_a_variable_that_changes_a_code_is_logged(tmp_path):
         nr_uci={"a": "a"},
         fec_encoder=inline,
         fec_decoder=inline | {"ndim": "2"},
+        fec_packet_encoder={"rate": "rate"},
+        fec_packet_decoder={"rate": "rate"},
         encoder_bb=inline,
         decoder_fb=inline,
         pdu_encoder={"code": "plain"},

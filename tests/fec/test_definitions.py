@@ -24,6 +24,8 @@ PARALLELISM = "ndim=0 dim1=1 dim2=1"
             "sdpolar_fec_decoder",
             f"code=code list_size=4 symbol_size=8 q=0 adaptive=False precision=auto {PARALLELISM}",
         ),
+        ("sdpolar_fec_packet_encoder", "rate=1/2"),
+        ("sdpolar_fec_packet_decoder", "rate=1/2 list_size=8 adaptive=False"),
     ],
 )
 def test_ids_and_parameters_are_pinned(name, defaults):
@@ -53,7 +55,10 @@ def compile_link(folder, decoder):
         "sink": ("blocks_vector_sink_x", {"type": "byte"}),
     }
     parts["send"][1]["dimension"] = "1"
-    chain = list(parts)[-5:]
+    return compile_graph(folder, parts, list(parts)[-5:])
+
+
+def compile_graph(folder, parts, chain):
     graph = {
         "options": {"parameters": {"id": "link", "generate_options": "no_gui"}, "states": {}},
         "blocks": [
@@ -88,3 +93,30 @@ def test_every_parallelism_compiles_and_a_link_runs(tmp_path):
 def test_the_editor_catches_a_bad_parameter(tmp_path, decoder, words):
     done = compile_link(tmp_path, decoder)
     assert done.returncode != 0 and words in done.stdout + done.stderr
+
+
+def test_the_definitions_for_any_length_carry_tagged_packets(tmp_path):
+    """`rate` is also a variable in GNU Radio's packet examples."""
+    tagged = {"lentagname": "packet_len"}
+    parts = {
+        "rate": ("variable", {"value": "2/3"}),
+        "enc": ("sdpolar_fec_packet_encoder", {"rate": "rate"}),
+        "dec": ("sdpolar_fec_packet_decoder", {"rate": "rate", "list_size": "64", "adaptive": "True"}),
+        "source": ("blocks_vector_source_x", {"type": "byte", "vector": "[1, 1, 0] * 16", "repeat": "False"}),
+        "cut": ("blocks_stream_to_tagged_stream", {"type": "byte", "packet_len": "24"}),
+        "encode": ("fec_extended_tagged_encoder", {"encoder_list": "enc", **tagged}),
+        "send": (
+            "digital_chunks_to_symbols_xx",
+            {"in_type": "byte", "out_type": "float", "symbol_table": "[-1, 1]", "dimension": "1"},
+        ),
+        "decode": ("fec_extended_tagged_decoder", {"decoder_list": "dec", **tagged}),
+        "sink": ("blocks_vector_sink_x", {"type": "byte"}),
+    }
+    done = compile_graph(tmp_path, parts, list(parts)[3:])
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "list_size=64, adaptive=True" in (tmp_path / "link.py").read_text()
+    link = runpy.run_path(str(tmp_path / "link.py"))["link"]()
+    link.start()
+    fg.finish(link)
+    assert link.sink.data() == [1, 1, 0] * 16 and link.dec.frames == 2
+    assert str(link.enc.fraction) == str(link.dec.fraction) == "2/3"

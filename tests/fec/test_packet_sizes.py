@@ -2,19 +2,16 @@
 """Packets that are not whole frames in gr-fec's blocks, and what the log says of mistakes."""
 
 import re
-import subprocess
-import sys
-from pathlib import Path
+from functools import partial
 
 import flowgraphs as fg
 import numpy as np
 import pytest
-from fec_blocks import posted, through
+from fec_blocks import log_after, posted, through
 from gnuradio import fec, sdpolar
 
 CODE = sdpolar.PolarCode(256, 104, crc="crc16")
-
-
+log_of = partial(log_after, __file__)
 in_each_block = pytest.mark.parametrize("how", ["tagged", "unpacked", "packed"])
 
 
@@ -24,17 +21,6 @@ def decoded_by(decoder, how, packets):
     block = fec.tagged_decoder(decoder, 4, 1, fg.KEY)
     bits, lengths = through(block, np.concatenate(packets), [len(packet) for packet in packets])
     return [part.tolist() for part in np.split(bits, np.cumsum(lengths)[:-1])]
-
-
-def log_of(script):
-    """What a script prints and logs. GNU Radio's log goes to the descriptors that the process began with."""
-    here = Path(__file__)
-    prelude = f"import sys; sys.path[:0] = {[str(p) for p in here.parents[:2]]}\nfrom {here.stem} import *"
-    done = subprocess.run(
-        [sys.executable, "-c", prelude + script], stdout=-1, stderr=subprocess.STDOUT, text=True, timeout=60
-    )
-    assert done.returncode == 0, done.stdout
-    return done.stdout
 
 
 def sizes_in(log, unit):
