@@ -60,6 +60,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: max_delay
+    label: Max Delay (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if max_delay or list_size > 32 else 'part' }
 -   id: precision
     label: Precision
     dtype: enum
@@ -99,6 +104,7 @@ asserts:
 - ${ list_size in [2**power for power in range(13)] }
 - ${ symbol_size in (1, 2, 4, 8) }
 - ${ q >= 0 and q % 1 == 0 }
+- ${ max_delay >= 0 }
 - ${ threads in range(1, 257) }
 - ${ not adaptive or getattr(code, 'crc_width', 1) > 0 or hasattr(code, 'detection_bits') }
 - ${ not either_sign or getattr(code, 'crc_width', 1) > 0 }
@@ -113,7 +119,7 @@ templates:
         sdpolar.decoder_fb(${code}, list_size=${list_size}, symbol_size=${symbol_size}, q=(${q}) or None,
         either_sign=${either_sign}, adaptive=${adaptive}, precision='${precision}', threads=${threads},
         len_tag_key=${len_tag_key}, packed=${packed}, on_failure='${on_failure}',
-        find_boundary=None if ${len_tag_key} else ${find_boundary}, buffer_frames=${buffer_frames})
+        find_boundary=None if ${len_tag_key} else ${find_boundary}, buffer_frames=${buffer_frames}, max_delay=(${max_delay}) or None)
     callbacks:
     - set_list_size(${list_size}, strict=False)
     - |-
@@ -128,6 +134,7 @@ documentation: |-
     Candidates: what each path keeps in the first pruning stage. 0 means the list size, which loses nothing.
     Accept Either Sign: resolves a BPSK receiver's 180 degree ambiguity, for the price of one CRC bit.
     Adaptive: tries shorter lists first, and stops at one that passes the CRC.
+    Max Delay: for a live link, such as 0.1. Lists over 32 then get only the time that is left over, and no packet is later than this. 0 never looks at the clock. A Function Probe can read cut_short_count.
     Length Tag Key: leave it empty for an untagged stream of back-to-back frames. After a bad length tag the block logs the cause and picks up at the next good one.
     On Failure: drop a packet in which any frame failed, or keep it. Then every packet has a crc_ok tag, and every failed frame a failed_frame tag.
     Find Frame Boundary: on an untagged stream, searches for frames that pass the CRC, at the start and after a slip.

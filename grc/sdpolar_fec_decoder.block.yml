@@ -64,7 +64,7 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     var_make: |-
         self.${id} = ${id} = ${'[' * int(ndim)}sdpolar.fec_decoder(${code}, list_size=${list_size}, symbol_size=${symbol_size}, \
         q=(${q}) or None, adaptive=${adaptive}, precision='${precision}')\
@@ -76,7 +76,7 @@ templates:
         % endif
     callbacks:
     - |-
-        sdpolar_companion.check_code('${id}', ${repr(f"{id}{'[0]' * int(ndim)}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id}{'[0]' * int(ndim)}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     A decoder object for gr-fec's FEC Decoder, Extended, Tagged and Async blocks and its BER Curve Generator, in place of a CC, LDPC or POLAR definition. Positive soft values mean 1, at any scale.

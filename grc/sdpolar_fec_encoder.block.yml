@@ -32,7 +32,7 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     var_make: |-
         self.${id} = ${id} = ${'[' * int(ndim)}sdpolar.fec_encoder(${code})\
         % if int(ndim) == 2:
@@ -43,7 +43,7 @@ templates:
         % endif
     callbacks:
     - |-
-        sdpolar_companion.check_code('${id}', ${repr(f"{id}{'[0]' * int(ndim)}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id}{'[0]' * int(ndim)}.code == ({code})")}, globals() | vars(self))  # self.${id}: ${' '.join(code.split())}
 
 documentation: |-
     An encoder object for gr-fec's FEC Encoder, Extended, Tagged and Async blocks and its BER Curve Generator, in place of a CC, LDPC or POLAR definition.

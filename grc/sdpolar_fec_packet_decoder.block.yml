@@ -29,12 +29,12 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     var_make: |-
         self.${id} = ${id} = sdpolar.fec_decoder(rate=${rate}, list_size=${list_size}, adaptive=${adaptive})
     callbacks:
     - |-
-        sdpolar_companion.check_code('${id}', ${repr(f"{id}.fraction == sdpolar.PacketCode({rate}).fraction")}, globals() | vars(self))  # self.${id}: ${' '.join(rate.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id}.fraction == sdpolar.PacketCode({rate}).fraction")}, globals() | vars(self))  # self.${id}: ${' '.join(rate.split())}
 
 documentation: |-
     A decoder object for gr-fec's Tagged and Async blocks, and for GNU Radio's Packet Rx, in place of a CC definition. It decodes the packets of an SD Polar Packet Encoder Definition, at any length. Positive soft values mean 1, at any scale.

@@ -17,12 +17,12 @@ asserts:
 templates:
     imports: |-
         from gnuradio import sdpolar
-        from gnuradio.sdpolar import companion as sdpolar_companion
+        from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
     var_make: |-
         self.${id} = ${id} = sdpolar.fec_encoder(rate=${rate})
     callbacks:
     - |-
-        sdpolar_companion.check_code('${id}', ${repr(f"{id}.fraction == sdpolar.PacketCode({rate}).fraction")}, globals() | vars(self))  # self.${id}: ${' '.join(rate.split())}
+        sdpolar_callbacks.check_code('${id}', ${repr(f"{id}.fraction == sdpolar.PacketCode({rate}).fraction")}, globals() | vars(self))  # self.${id}: ${' '.join(rate.split())}
 
 documentation: |-
     An encoder object for gr-fec's Tagged and Async blocks, and for GNU Radio's Packet Tx, in place of a CC definition. It carries packets of any number of whole bytes, up to the block's MTU. One that is not whole bytes is dropped and logged.

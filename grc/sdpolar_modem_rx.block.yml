@@ -14,6 +14,15 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if sample_rate else 'part' }
+-   id: max_delay
+    label: Max Delay (s)
+    dtype: real
+    default: '0'
+-   id: threads
+    label: Threads
+    dtype: real
+    default: '1'
+    hide: part
 -   id: show_symbols
     label: Symbol Output
     dtype: bool
@@ -45,12 +54,14 @@ outputs:
 asserts:
 - ${ hasattr(modem, 'receiver') }
 - ${ sample_rate >= 0 }
+- ${ max_delay >= 0 }
+- ${ threads in range(1, 257) }
 
 templates:
     imports: |-
         from gnuradio import sdpolar
         from gnuradio.sdpolar import grc_callbacks as sdpolar_callbacks
-    make: sdpolar.modem_rx(${modem}, sample_rate=(${sample_rate}) or None)
+    make: sdpolar.modem_rx(${modem}, sample_rate=(${sample_rate}) or None, max_delay=(${max_delay}) or None, threads=${threads})
     callbacks:
     - |-
         sdpolar_callbacks.check_code('${id}', ${repr(f"{id}.modem == ({modem})")}, globals() | vars(self), 'modem')  # self.${id}: ${' '.join(modem.split())}
@@ -60,6 +71,8 @@ documentation: |-
 
     Modem: the ID of an SD Polar Burst Modem with the sender's symbol rate and Preamble Scale.
     Sample Rate: only for working out each packet's rx_time from the stream's rx_time tag. 0 takes it from the rx_rate tag.
+    Max Delay: for a live link, such as 0.1. Lists over 32 then get only the time that is left over, and no packet is later than this. 0 never looks at the clock. A Function Probe can read cut_short_count.
+    Threads: with more, the work on different bursts overlaps. The packets are the same.
     Symbol Output: adds a port with each payload's corrected symbols, for a QT GUI Constellation Sink.
 
     A packet's metadata has crc_ok, snr_db (Es/N0), frequency (the offset in symbol rates), start (the index of its first sample), modulation and rate.

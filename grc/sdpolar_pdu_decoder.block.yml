@@ -44,6 +44,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: max_delay
+    label: Max Delay (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if max_delay or list_size > 32 else 'part' }
 -   id: precision
     label: Precision
     dtype: enum
@@ -83,6 +88,7 @@ asserts:
 - ${ list_size in [2**power for power in range(13)] }
 - ${ symbol_size in (1, 2, 4, 8) }
 - ${ q >= 0 and q % 1 == 0 }
+- ${ max_delay >= 0 }
 - ${ threads in range(1, 257) }
 - ${ max_backlog >= 0 and max_backlog % 1 == 0 }
 - ${ not adaptive or getattr(code, 'crc_width', 1) > 0 or hasattr(code, 'detection_bits') }
@@ -95,7 +101,7 @@ templates:
     make: |-
         sdpolar.pdu_decoder(${code}, list_size=${list_size}, symbol_size=${symbol_size}, q=(${q}) or None,
         either_sign=${either_sign}, adaptive=${adaptive}, precision='${precision}', threads=${threads},
-        packed=${packed}, max_backlog=${max_backlog})
+        packed=${packed}, max_backlog=${max_backlog}, max_delay=(${max_delay}) or None)
     callbacks:
     - set_list_size(${list_size}, strict=False)
     - |-
@@ -110,6 +116,7 @@ documentation: |-
     Candidates: what each path keeps in the first pruning stage. 0 means the list size, which loses nothing.
     Accept Either Sign: resolves a BPSK receiver's 180 degree ambiguity, for the price of one CRC bit.
     Adaptive: tries shorter lists first, and stops at one that passes the CRC.
+    Max Delay: for a live link, such as 0.1. Lists over 32 then get only the time that is left over, and no packet is later than this. 0 never looks at the clock. A Function Probe can read cut_short_count.
     Max Backlog: beyond this many waiting PDUs the oldest are dropped. 0 drops nothing.
 
     A Tagged Stream to PDU before this block stops at a packet of over 16,383 soft values, about 1000 bytes at rate 1/2. Raise Minoutbuf on the block before that. Chunks to Symbols ignores Minoutbuf, so put a Multiply Const of 1 after it, and raise it there. See "Large packets stop the flowgraph" in docs/troubleshooting.md.

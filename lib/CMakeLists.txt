@@ -41,6 +41,7 @@ endfunction()
 
 add_part(sdpolar_packet
     packet/cache.cc
+    packet/climber.cc
     packet/frame_decoder.cc
     packet/framing.cc
     packet/packets.cc
@@ -57,6 +58,7 @@ add_part(sdpolar_modem
     modem/burst/kernels.cc
     modem/burst/matched_filter.cc
     modem/burst/modem.cc
+    modem/burst/payload_reader.cc
     modem/burst/phase_jumps.cc
     modem/burst/receiver.cc
     modem/burst/waveform.cc

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/sdpolar/decoder.h>
+
 #include <chrono>
 #include <cstdint>
 #include <functional>
@@ -25,14 +27,17 @@ public:
     std::map<std::string, uint64_t> counts() const;
 
     /// Counts and logs an exception, which would otherwise end a block's thread and hang its
-    /// flowgraph.
+    /// flowgraph. Returns false if a decoding was stopped.
     template <class Work>
-    void surviving(Work&& work) {
+    bool surviving(Work&& work) {
         try {
             work();
+        } catch (const stopped&) {
+            return false;
         } catch (const std::exception& error) {
             note("internal", std::string("data was lost to an unexpected error: ") + error.what());
         }
+        return true;
     }
 
 private:

@@ -42,24 +42,45 @@ void inbox::start() {
 }
 
 void inbox::drain() {
-    const auto began = std::chrono::steady_clock::now();
-    while (!asked_to_stop() && next_batch()) {
+    auto began = std::chrono::steady_clock::now();
+    while (!asked_to_stop()) {
+        if (is_full() || !next_batch()) {
+            if (held_count() == 0)
+                break;
+            d_log->surviving([&] { release(); });
+            began = std::chrono::steady_clock::now();
+            continue;
+        }
         if (!d_waiting.empty() && (d_waiting_items > behind_items ||
                                    std::chrono::steady_clock::now() - began > behind_time))
             d_log->warn_once(
-                "behind", "the block is falling behind: " + std::to_string(d_waiting.size()) +
-                              " PDUs are waiting, and take memory until it catches up; "
-                              "backlog() gives their number. A decoder is faster with "
-                              "adaptive=True or a shorter list, and max_backlog bounds its queue");
-        d_log->surviving([&] { handle(d_batch); });
+                "behind",
+                "the block is falling behind: " + std::to_string(d_waiting.size()) +
+                    " PDUs are waiting, and take memory until it catches up; "
+                    "backlog() gives their number. A decoder is faster with "
+                    "adaptive=True, max_delay or a shorter list, and max_backlog bounds its queue");
+        if (!d_log->surviving([&] { handle(d_batch); }))
+            put_back();
         d_batch.clear();
         d_in_hand = 0;
     }
+    if (held_count() > 0)
+        d_log->surviving([&] { release(); });
+}
+
+void inbox::put_back() {
+    const std::lock_guard held(d_lock);
+    for (auto it = d_batch.rbegin(); it != d_batch.rend(); ++it)
+        if (it->message) {
+            d_waiting_items += it->items;
+            d_waiting.push_front(std::move(*it));
+        }
+    d_in_hand = 0;
 }
 
 size_t inbox::backlog() {
     const std::lock_guard held(d_lock);
-    return d_in_hand + d_waiting.size() + d_block.nmsgs(d_port);
+    return held_count() + d_in_hand + d_waiting.size() + d_block.nmsgs(d_port);
 }
 
 void inbox::add(pmt::pmt_t message) {
@@ -67,7 +88,9 @@ void inbox::add(pmt::pmt_t message) {
         return;
     const pmt::pmt_t data = pmt::is_pair(message) ? pmt::cdr(message) : nullptr;
     const size_t items = data && pmt::is_uniform_vector(data) ? pmt::length(data) : 0;
-    d_waiting.push_back({std::move(message), items});
+    d_waiting.push_back(
+        {std::move(message), items,
+         d_timed ? std::chrono::steady_clock::now() : std::chrono::steady_clock::time_point()});
     d_waiting_items += items;
     if (d_max_backlog == 0 || d_waiting.size() <= d_max_backlog)
         return;

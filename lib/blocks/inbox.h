@@ -35,21 +35,31 @@ public:
 protected:
     struct letter {
         pmt::pmt_t message;
-        size_t items; ///< in its vector, if it is a pair with one
+        size_t items;                                  ///< in its vector, if it is a pair with one
+        std::chrono::steady_clock::time_point arrival; ///< if the inbox is timed
     };
 
     /// About the most items in one batch.
     virtual size_t batch_items() const = 0;
-    virtual void handle(std::span<const letter> batch) = 0;
+    /// If a decoding is stopped, the letters that still have a message are handled again later.
+    virtual void handle(std::span<letter> batch) = 0;
+    /// The messages that `handle` has taken, and not yet passed on. Any thread may call it.
+    virtual size_t held_count() const { return 0; }
+    /// Waits a moment for some of those, and passes them on. At a stop, it passes on all.
+    virtual void release() {}
+    /// Whether it should be given no more until it has.
+    virtual bool is_full() const { return false; }
     /// Counts a message that was dropped because more than `most` were waiting.
     void count_drop(size_t most);
 
     block& d_block;
     const std::shared_ptr<fault_log> d_log;
+    bool d_timed = false;
 
 private:
     void add(pmt::pmt_t message);
     bool next_batch();
+    void put_back();
 
     const pmt::pmt_t d_port, d_wake = pmt::cons(pmt::PMT_NIL, pmt::PMT_NIL);
     const size_t d_max_backlog;

@@ -60,6 +60,7 @@ std::vector<latency_row> latency_model::add(std::span<const uint8_t> records) {
     for (const latency_row& row : rows) {
         d_frames++;
         d_sums.crc_ok += row.crc_ok;
+        d_sums.long_list += row.long_list;
         d_utilisation = row.utilisation;
         if (std::isnan(row.cycles))
             continue;
@@ -95,10 +96,12 @@ latency_row latency_model::charge(const frame_record& record) {
         row.s_combs += symbols * design.s_combs;
         row.pruning += symbols * design.pruning.at(std::min<unsigned>(record.q, paths) - 1);
     }
-    if (record.version > 1 && record.long_decodings) {
-        d_log->warn_once("long_list", "the chip's lists stop at 32, so frames that needed a longer "
-                                      "one are not charged, and get NaN");
-        row.b_trans = row.s_combs = row.pruning = NAN;
+    if ((row.long_list = record.version > 1 && record.long_decodings)) {
+        d_log->warn_once("long_list",
+                         "the chip's lists stop at 32, so frames that went on to a longer "
+                         "one are charged only their passes up to there; long_list marks them");
+        if (std::ranges::max(record.decodings) == 0)
+            row.b_trans = row.s_combs = row.pruning = NAN;
     }
     row.cycles = row.b_trans + row.s_combs + row.pruning;
     row.microseconds = row.cycles / d_clock_mhz;
@@ -127,7 +130,8 @@ std::vector<std::pair<std::string, double>> latency_model::summary() const {
     using namespace std::string_literals;
     const std::lock_guard held(d_lock);
     std::vector<std::pair<std::string, double>> all{{"frames", d_frames},
-                                                    {"failures", d_frames - d_sums.crc_ok}};
+                                                    {"failures", d_frames - d_sums.crc_ok},
+                                                    {"long_lists", d_sums.long_list}};
     for (const averaged_figure& it : averaged)
         if (d_bit_us || !it.of_queue)
             all.emplace_back("mean_"s + it.name, d_charged ? d_sums.*it.field / d_charged : NAN);

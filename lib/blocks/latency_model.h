@@ -10,10 +10,11 @@
 
 namespace gr::sdpolar {
 
-/// One frame's figures, as docs/sidecar.md names them. The last four need a bit rate.
+/// One frame's figures, as docs/sidecar.md names them.
 struct latency_row {
     double frame, crc_ok, passes, cycles, b_trans, s_combs, pruning, microseconds;
-    double wait_us, latency_us, utilisation, missed_deadline;
+    double wait_us, latency_us, utilisation, missed_deadline; ///< only with a bit rate
+    double long_list;
 };
 
 /// What the chip's model says of each design, by its list size and symbol size.

@@ -5,28 +5,38 @@
 
 namespace gr::sdpolar {
 
+/// What the search takes, in the unit of `wasted_work`.
+constexpr double work_for_a_sample = 32;
+
 void modem_rx::start() {
-    d_receiver.emplace(d_options);
+    d_receiver.emplace(d_options, d_pace);
+    d_receiver->payloads.stop = &when_asked_to_stop;
     d_clock.emplace(d_sample_rate);
     d_held = 0;
-    if ((d_receiver->keep_symbols = running(d_block)->noutputs() > 0))
+    if ((d_receiver->payloads.keep_symbols = running(d_block)->noutputs() > 0))
         d_symbols.emplace(d_block, 0);
 }
 
 void modem_rx::stop() {
-    dropped += d_receiver ? d_receiver->open_count() : 0;
+    dropped += d_receiver ? d_receiver->open_count() + d_receiver->payloads.lost_count() : 0;
     d_receiver.reset();
     d_symbols.reset();
 }
 
 // The scheduler does not call a block whose input has ended and is empty. So during a burst one
-// sample stays unconsumed, and earns the call that ends the stream.
+// sample stays unconsumed, and earns the call that ends the stream, or that brings its packet.
 int modem_rx::needs() const {
-    return blocked() ? 0 : d_held && !input_ends_within(d_block, d_held) ? d_held + 1 : 1;
+    return blocked()                                                     ? 0
+           : d_held && !pending() && !input_ends_within(d_block, d_held) ? d_held + 1
+                                                                         : 1;
 }
 
 void modem_rx::work(std::span<const modem::sample> input, size_t noutput_items) {
     size_t used = d_held;
+    if (used == input.size() && pending() && !blocked()) {
+        d_receiver->payloads.wait();
+        take({}, d_block.nitems_read(0) + used);
+    }
     while (used < input.size() && !blocked() && !asked_to_stop())
         used += take(input.subspan(used), d_block.nitems_read(0) + used);
     const bool last = used > 0 && input_ends_within(d_block, used);
@@ -47,6 +57,7 @@ size_t modem_rx::take(std::span<const modem::sample> samples, uint64_t offset) {
     const int64_t before = d_receiver->taken();
     d_log->surviving([&] { d_receiver->push(samples, received); });
     const size_t count = d_receiver->taken() - before;
+    d_waste.add(work_for_a_sample * count);
     std::vector<tag_t> tags;
     read_tags(d_block, offset, count, tags);
     for (const tag_t& tag : tags)
@@ -63,7 +74,10 @@ void modem_rx::publish(std::vector<modem::received_burst>& received) {
             snr_db = it.snr_db, frequency = it.frequency;
             failures += !it.crc_ok;
             const uint64_t number = bursts++;
-            if (!it.status.empty() && pmt::is_pair(d_block.message_subscribers(d_status)))
+            cut_short += it.cut_short;
+            if (it.decoded && !d_pace.max_delay)
+                d_waste.add(it.decoded->run(), *d_log);
+            if (it.decoded && pmt::is_pair(d_block.message_subscribers(d_status)))
                 publish_status(it, number);
             if (d_symbols && !it.symbols.empty()) {
                 add_tag(d_block, d_symbols->position(), pmt::intern("packet_len"),
@@ -96,8 +110,7 @@ void modem_rx::publish_packet(const modem::received_burst& it) {
 }
 
 void modem_rx::publish_status(modem::received_burst& it, uint64_t number) {
-    frame_record record =
-        record_of({&it.how, nullptr, 1, nullptr, it.status.data()}, whole_frame(it.status));
+    frame_record record = record_of(it.decoded->run(), whole_frame(it.decoded->status));
     record.frame = number;
     // The sidecar's queue counts time in coded bits.
     record.offset = it.start / d_options.samples_per_symbol * it.fields.bits_per_symbol();

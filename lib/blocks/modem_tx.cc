@@ -20,7 +20,7 @@ size_t modem_tx::work(std::span<modem::sample> output) {
     return made;
 }
 
-void modem_tx::handle(std::span<const letter> batch) {
+void modem_tx::handle(std::span<letter> batch) {
     for (const letter& it : batch)
         if (const pdu parts = open(it, {1, max_payload}, false); parts.data)
             d_log->surviving([&] { accept(parts); });

@@ -31,7 +31,7 @@ private:
     };
 
     size_t batch_items() const override { return 1 << 16; }
-    void handle(std::span<const letter> batch) override;
+    void handle(std::span<letter> batch) override;
     void accept(const pdu& parts);
     void encode(const pmt::pmt_t& data);
     /// Writes as much of the burst in hand as fits, and returns its number of samples.

@@ -45,28 +45,33 @@ bool packet_stream::waiting() const {
 }
 
 int packet_stream::needs(bool caller_holds_items) const {
-    if (waiting())
+    if (waiting() || oldest_held() != UINT64_MAX)
         return 0;
     const bool unfinished = caller_holds_items || d_reader->unfinished().length > 0;
     return unfinished && input_ends_within(d_block, 0) ? 0 : 1;
 }
 
+bool packet_stream::at_end() const {
+    return !waiting() && input_ends_within(d_block, 0);
+}
+
 void packet_stream::work(const void* items, size_t available, size_t noutput_items) {
     size_t used = 0;
-    if (available == 0 && !waiting()) {
+    if (available == 0 && at_end()) {
         const stream_packet rest = d_reader->unfinished();
         d_reader->abandon();
         d_log->surviving([&] { finish(rest); });
     } else if ((used = window(available, noutput_items))) {
         d_batch.clear();
-        d_log->surviving([&] {
+        const bool finished = d_log->surviving([&] {
             used = take(static_cast<const uint8_t*>(items), used);
             convert(d_batch);
         });
+        for (size_t i = 0; !finished && i < d_batch.size(); i++)
+            d_dropped += frames_in(d_batch[i].length);
         forget_tags(d_block.nitems_read(0) + used - d_reader->unfinished().length);
     }
-    flush(noutput_items);
-    d_block.consume(0, used);
+    flush(used, noutput_items);
 }
 
 /// With several outputs, what the scheduler offers is bounded by the smallest buffer.
@@ -75,7 +80,7 @@ size_t packet_stream::most_output(size_t noutput_items) const {
 }
 
 size_t packet_stream::window(size_t available, size_t noutput_items) {
-    if (waiting() || available == 0)
+    if (!sees(d_block.nitems_read(0) + available) || waiting() || available == 0)
         return 0;
     d_room = room(std::min(d_outlets.at(0).room(), most_output(noutput_items)));
     if (d_room == 0)
@@ -117,6 +122,7 @@ void packet_stream::keep_read_tags(uint64_t end) {
 }
 
 void packet_stream::forget_tags(uint64_t offset) {
+    offset = std::min(offset, oldest_held());
     d_tags.erase(d_tags.begin(), std::ranges::lower_bound(d_tags, offset, {}, &tag_t::offset));
 }
 
@@ -149,12 +155,15 @@ void packet_stream::add_tag(uint64_t offset, const pmt::pmt_t& key, const pmt::p
     d_output->add_item_tag(d_tag);
 }
 
-void packet_stream::flush(size_t noutput_items) {
+void packet_stream::flush(size_t used, size_t noutput_items) {
+    if (!waiting() && oldest_held() != UINT64_MAX)
+        d_log->surviving([&] { release(used == 0); });
     for (outlet& port : d_outlets)
         port.flush(most_output(noutput_items));
     d_position = d_outlets.at(0).position();
     if (!d_outlets[0].waiting())
         d_emitted.clear();
+    d_block.consume(0, used);
 }
 
 } // namespace gr::sdpolar

@@ -25,7 +25,7 @@ public:
     /// Both start() and unlock() empty the flowgraph's buffers and count items from zero again.
     virtual void start();
     /// Counts the frames that are held, since the next start drops them.
-    void stop(size_t held_by_caller);
+    virtual void stop(size_t held_by_caller);
     uint64_t dropped_count() const { return d_dropped; }
 
     /// The input items that the next call needs: none if there is work to do without any.
@@ -35,14 +35,16 @@ public:
     void work(const void* items, size_t available, size_t noutput_items);
 
     // A caller that finds the packets itself makes a call from these steps.
-    bool waiting() const;
     /// How many of the `available` input items to look at.
     size_t window(size_t available, size_t noutput_items);
     /// Keeps the tags on the next `count` input items for `emit`.
     void keep_tags(size_t count);
-    /// Drops the kept tags before an input offset.
+    /// Drops the kept tags before an input offset, but for those of packets that are held.
     void forget_tags(uint64_t offset);
-    void flush(size_t noutput_items);
+    /// Ends a call that took so many items.
+    void flush(size_t used, size_t noutput_items);
+    /// Whether the input has ended, and nothing is left to go out before its last part of a packet.
+    bool at_end() const;
 
 protected:
     /// The output items that the next batch should make, at most `offered`.
@@ -53,6 +55,12 @@ protected:
     virtual size_t output_length(size_t length) = 0;
     virtual size_t frames_in(size_t length) const = 0;
     virtual void convert(std::span<const stream_packet> packets) = 0;
+    /// The offset of the first packet that `convert` has taken and not yet sent on, if any.
+    virtual uint64_t oldest_held() const { return UINT64_MAX; }
+    /// Sends on those that are ready. If the call is `idle`, it waits a moment for one.
+    virtual void release(bool /*idle*/) {}
+    /// Is told at every call where the input ends so far. Returns whether it can take any.
+    virtual bool sees(uint64_t /*end*/) { return true; }
     /// Deals with the part of a packet that the stream ended in.
     virtual void finish(const stream_packet&) {}
 
@@ -64,9 +72,11 @@ protected:
 
     block& d_block;
     std::vector<outlet> d_outlets;
+    std::atomic<uint64_t> d_dropped = 0;
     bool tagged() const { return bool(d_key); }
 
 private:
+    bool waiting() const;
     void keep_read_tags(uint64_t end);
     size_t take(const uint8_t* items, size_t count);
     size_t most_output(size_t noutput_items) const;
@@ -91,7 +101,6 @@ private:
     tag_t d_tag;
     size_t d_tagged_length = 0;
     pmt::pmt_t d_length_value;
-    std::atomic<uint64_t> d_dropped = 0;
 };
 
 } // namespace gr::sdpolar

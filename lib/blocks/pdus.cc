@@ -45,7 +45,7 @@ public:
 private:
     size_t batch_items() const override { return 1 << 16; }
 
-    void handle(std::span<const letter> batch) override {
+    void handle(std::span<letter> batch) override {
         for (const letter& it : batch)
             d_log->surviving([&] {
                 const auto [metadata, data] = open(it, d_transmitter->rule, false);
@@ -66,27 +66,44 @@ private:
 class pdu_decoder final : public pdu_inbox {
 public:
     pdu_decoder(block& block, std::shared_ptr<receiver> end, size_t max_backlog)
-        : pdu_inbox(block, "in", end->log, max_backlog), d_receiver(end) {}
+        : pdu_inbox(block, "in", end->log, max_backlog), d_receiver(end) {
+        d_timed = end->max_delay.has_value();
+    }
 
 private:
     size_t batch_items() const override { return d_receiver->batch_values(); }
 
-    void handle(std::span<const letter> batch) override {
+    size_t held_count() const override { return d_receiver->held_count(); }
+    bool is_full() const override { return d_receiver->is_full(); }
+
+    void handle(std::span<letter> batch) override {
         std::vector<batch_packet> packets;
-        std::vector<pmt::pmt_t> metadata;
         std::vector<std::vector<float>> converted;
-        for (const letter& it : batch) {
+        d_metadata.resize(d_receiver->held_count()); // a stop or an error may have left more
+        uint64_t offset = d_offset;
+        for (letter& it : batch) {
             pdu parts = open(it, d_receiver->rule, true);
-            if (!parts.data)
+            if (!parts.data) {
+                it.message = nullptr;
                 continue;
+            }
             const float* soft = pmt::is_f32vector(parts.data)
                                     ? items_of<float>(parts.data).data()
                                     : converted.emplace_back(as_floats(parts.data)).data();
-            packets.push_back({soft, it.items, std::exchange(d_offset, d_offset + it.items)});
-            metadata.push_back(std::move(parts.metadata));
+            packets.push_back(
+                {soft, it.items, std::exchange(offset, offset + it.items), it.arrival});
+            d_metadata.push_back(std::move(parts.metadata));
         }
-        d_receiver->decode(packets);
+        send(d_receiver->decode(packets, &when_asked_to_stop));
+        d_offset = offset;
+    }
 
+    void release() override {
+        using enum receiver::patience;
+        send(d_receiver->release(asked_to_stop() ? cut_all : a_moment));
+    }
+
+    void send(std::span<const batch_packet> packets) {
         const bool watched = pmt::is_pair(d_block.message_subscribers(d_status));
         for (size_t i = 0; i < packets.size(); i++)
             d_log->surviving([&] {
@@ -96,9 +113,10 @@ private:
                 if (watched)
                     add_output(d_status, pmt::PMT_NIL, packet.records);
                 add_output(packet.passed ? d_out : d_fail,
-                           pmt::dict_add(metadata[i], d_crc_ok, pmt::from_bool(packet.passed)),
+                           pmt::dict_add(d_metadata[i], d_crc_ok, pmt::from_bool(packet.passed)),
                            packet.payload);
             });
+        d_metadata.erase(d_metadata.begin(), d_metadata.begin() + packets.size());
         publish();
     }
 
@@ -106,6 +124,7 @@ private:
     const pmt::pmt_t d_fail = pmt::intern("fail"), d_status = pmt::intern("status");
     const pmt::pmt_t d_crc_ok = pmt::intern("crc_ok");
     uint64_t d_offset = 0;
+    std::deque<pmt::pmt_t> d_metadata; ///< of the packets that the receiver has
 };
 
 class status_inbox final : public pdu_inbox {
@@ -117,7 +136,7 @@ public:
 private:
     size_t batch_items() const override { return 1 << 22; }
 
-    void handle(std::span<const letter> batch) override {
+    void handle(std::span<letter> batch) override {
         std::string records;
         for (const letter& it : batch)
             if (const pmt::pmt_t data = open(it, {sizeof(frame_record), 1 << 28}, false).data)

@@ -41,7 +41,8 @@ const frame_decoder* receiver::decoder_for(const frame_decoders& decoders, size_
     }
 }
 
-void receiver::decode(std::span<batch_packet> packets) {
+std::span<const batch_packet> receiver::decode(std::span<batch_packet> packets,
+                                               const stop_request* stop) {
     std::unique_lock held(d_lock);
     const auto decoders = d_decoders;
     held.unlock();
@@ -85,21 +86,84 @@ void receiver::decode(std::span<batch_packet> packets) {
         const auto last = std::find_if(first, d_runs.end(), [&](const frame_run& run) {
             return segment_of(run) != segment_of(*first);
         });
+        d_decoder.stop = stop;
+        d_decoder.end_pass = max_delay ? segment_of(*first)->short_passes : SIZE_MAX;
         d_decoder.decode({first, last});
         first = last;
     }
-    deliver(packets);
+    return pass_on(packets);
 }
 
-std::vector<batch_packet> receiver::adopt(const frame_run& run, uint64_t offset) {
-    std::vector<batch_packet> packets;
+std::span<const batch_packet> receiver::adopt(std::span<batch_packet> packets,
+                                              const frame_run& run) {
     d_plans.clear();
-    for (size_t i = 0; i < run.frames; i++) {
-        packets.push_back({nullptr, rule.unit, offset + i * rule.unit});
+    for (size_t i = 0; i < run.frames; i++)
         d_plans.push_back(run.part(i, 1));
+    return pass_on(packets);
+}
+
+std::span<const batch_packet> receiver::pass_on(std::span<batch_packet> packets) {
+    const auto is_open = [](const frame_run& run) {
+        for (size_t frame = 0; frame < run.frames; frame++)
+            if (run.part(frame, 1).open_codewords() > 0)
+                return true;
+        return false;
+    };
+    if (!max_delay || (d_held.empty() && std::ranges::none_of(d_plans, is_open))) {
+        deliver(packets);
+        return packets;
     }
-    deliver(packets);
-    return packets;
+    if (!d_climber)
+        d_climber.emplace(d_threads);
+    for (size_t i = 0; i < packets.size(); i++) {
+        const frame_run& run = d_plans[i];
+        held_packet it{packets[i], run.frames ? std::optional(held_frames(run)) : std::nullopt};
+        for (size_t frame = 0; frame < run.frames; frame++)
+            if (const frame_run one = run.part(frame, 1); one.open_codewords() > 0) {
+                it.climbs.emplace_back(
+                    frame, std::make_shared<climb>(one, SIZE_MAX,
+                                                   deadline_for(it.packet.arrival, *max_delay)));
+                d_climber->add(it.climbs.back().second);
+            }
+        d_held.push_back(std::move(it));
+        d_held_values += packets[i].length;
+        d_held_count++;
+    }
+    return release(patience::none);
+}
+
+std::span<const batch_packet> receiver::release(patience how) {
+    const auto first_is_ready = [&] {
+        return std::ranges::all_of(d_held.front().climbs, [&](const auto& it) {
+            return d_climber->is_over(*it.second, how == patience::cut_all);
+        });
+    };
+    if (how == patience::a_moment && !d_held.empty() && !first_is_ready())
+        d_climber->wait();
+    d_released.clear(), d_ready.clear(), d_plans.clear();
+    for (; !d_held.empty() && first_is_ready(); d_held.pop_front()) {
+        held_packet& it = d_released.emplace_back(std::move(d_held.front()));
+        d_ready.push_back(it.packet);
+        d_plans.push_back(it.frames ? it.frames->run() : frame_run{});
+        for (const auto& [frame, its_climb] : it.climbs)
+            its_climb->result.copy_to(d_plans.back().part(frame, 1));
+        d_cut_short +=
+            std::ranges::any_of(it.climbs, [](const auto& one) { return one.second->cut_short(); });
+        d_held_values -= it.packet.length;
+    }
+    deliver(d_ready);
+    d_held_count = d_held.size();
+    return d_ready;
+}
+
+size_t receiver::stop() {
+    size_t frames = 0;
+    for (held_packet& it : d_held)
+        frames += it.frames ? it.frames->run().frames : 0;
+    d_climber.reset();
+    d_held.clear();
+    d_held_count = d_held_values = 0;
+    return frames;
 }
 
 void receiver::deliver(std::span<batch_packet> packets) {
@@ -129,6 +193,8 @@ void receiver::deliver(std::span<batch_packet> packets) {
             packet.passed &= all.crc_ok;
             failures += !all.crc_ok;
             hard_input |= all.hard_input;
+            if (!max_delay && record->version > 1)
+                d_waste.add(one, *log);
         }
         packet.payload = {run.bits, bits_in(run)};
         if (packed) {

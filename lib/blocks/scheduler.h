@@ -5,6 +5,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
+#include <gnuradio/sdpolar/decoder.h>
 
 #include <boost/thread/thread.hpp>
 
@@ -21,6 +22,8 @@ inline block_detail_sptr running(const block& block) {
 inline bool asked_to_stop() {
     return boost::this_thread::interruption_requested();
 }
+
+inline const stop_request when_asked_to_stop = asked_to_stop;
 
 /// Replaces `tags` by those on `count` items of the first input, from `offset` on, in order.
 template <class Block>

@@ -6,12 +6,13 @@
 
 #include <algorithm>
 #include <deque>
+#include <memory>
 #include <span>
-#include <vector>
 
 namespace gr::sdpolar::modem {
 
-/// It is kept in pages, so a long burst takes only its own memory, and only while it lasts.
+/// It is kept in pages, so a long burst takes only its own memory, and only while it lasts. A copy
+/// shares the pages, and another thread may read it while this one grows.
 class history {
 public:
     int64_t end() const { return d_end; }
@@ -21,7 +22,7 @@ public:
         while (!samples.empty()) {
             const size_t place = d_end % page, count = std::min(samples.size(), page - place);
             if (place == 0)
-                d_pages.emplace_back(page);
+                d_pages.emplace_back(new sample[page]);
             const float* from = reinterpret_cast<const float*>(samples.data());
             std::transform(from, from + 2 * count, reinterpret_cast<float*>(&d_pages.back()[place]),
                            [](float value) { return std::abs(value) < 1e34f ? value : 0.0f; });
@@ -55,7 +56,7 @@ public:
 private:
     static constexpr size_t page = 1 << 12;
 
-    std::deque<std::vector<sample>> d_pages;
+    std::deque<std::shared_ptr<sample[]>> d_pages;
     int64_t d_first = 0, d_end = 0;
 };
 

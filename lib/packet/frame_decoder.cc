@@ -2,7 +2,6 @@
 #include "frame_decoder.h"
 
 #include "bytes.h"
-#include "decoder/schedule.h"
 
 #include <algorithm>
 #include <functional>
@@ -33,6 +32,11 @@ void undo_inversions(const frame_run& run, uint8_t* bits) {
     }
 }
 
+/// Whether a frame is decoded once for each sign.
+bool decodes_twice(const segment_decoder& segment) {
+    return segment.either_sign && segment.either_sign->syndrome == 0;
+}
+
 } // namespace
 
 frame_run frame_run::part(size_t first, size_t count) const {
@@ -45,6 +49,50 @@ frame_run frame_run::part(size_t first, size_t count) const {
             status + words,
             inverted + signs,
             extra_passes + signs};
+}
+
+size_t frame_run::open_codewords() const {
+    return std::count_if(status, status + how->frame->segments,
+                         [&](const frame_status& it) { return !how->segment->inner.is_final(it); });
+}
+
+held_frames::held_frames(frame_decoder decoder, size_t frames)
+    : how(std::move(decoder)), bits(frames * how.frame->k),
+      inverted(how.segment->either_sign ? frames * how.frame->segments : 0), extra_passes(inverted),
+      status(frames * how.frame->segments) {}
+
+held_frames::held_frames(const frame_run& run) : held_frames(*run.how, run.frames) {
+    std::copy_n(run.bits, bits.size(), bits.data());
+    std::copy_n(run.status, status.size(), status.data());
+    std::copy_n(run.inverted, inverted.size(), inverted.data());
+    std::copy_n(run.extra_passes, extra_passes.size(), extra_passes.data());
+}
+
+frame_run held_frames::run(const float* soft) {
+    return {&how,
+            soft,
+            bits.size() / how.frame->k,
+            bits.data(),
+            status.data(),
+            inverted.data(),
+            extra_passes.data()};
+}
+
+void held_frames::copy_to(const frame_run& run) const {
+    std::ranges::copy(bits, run.bits);
+    std::ranges::copy(status, run.status);
+    std::ranges::copy(inverted, run.inverted);
+    std::ranges::copy(extra_passes, run.extra_passes);
+}
+
+bool held_frames::passed() const {
+    return whole_frame(status).crc_ok;
+}
+
+std::vector<uint8_t> held_frames::bytes() const {
+    std::vector<uint8_t> made(bits.size() / 8);
+    pack_msb_first(bits.data(), made);
+    return made;
 }
 
 frame_status whole_frame(std::span<const frame_status> codewords) {
@@ -62,39 +110,46 @@ frame_status whole_frame(std::span<const frame_status> codewords) {
 
 void run_decoder::decode(std::span<const frame_run> runs, const acceptance& accept) {
     const segment_decoder& segment = *runs[0].how->segment;
-    if (!segment.quick)
-        return decode_with(segment.inner, runs, accept);
-    decode_with(*segment.quick, runs, accept);
+    if (!decodes_twice(segment) ||
+        segment.short_passes >= std::min(end_pass, segment.list_sizes.size()))
+        return decode_signs(runs, accept, {0, end_pass, stop});
+    // Both signs try the short lists first, since the wrong one climbs every rung.
+    decode_signs(runs, accept, {0, segment.short_passes, stop});
     std::vector<frame_run> failed;
     for (const frame_run& run : runs)
         for (size_t i = 0; i < run.frames; i++)
             if (!whole_frame({run.part(i, 1).status, run.how->frame->segments}).crc_ok)
                 failed.push_back(run.part(i, 1));
     if (!failed.empty())
-        decode_with(segment.inner, failed, accept);
+        decode_signs(failed, accept, {0, end_pass, stop});
 }
 
-void run_decoder::decode_with(const decoder& lists, std::span<const frame_run> runs,
-                              const acceptance& accept) {
+void run_decoder::climb(const frame_run& frame, size_t pass) {
+    decode_signs({&frame, 1}, {}, {pass, pass + 1, stop});
+}
+
+void run_decoder::decode_signs(std::span<const frame_run> runs, const acceptance& accept,
+                               const effort& work) {
     const auto& rule = runs[0].how->segment->either_sign;
     if (rule && rule->syndrome) {
         const uint32_t both[] = {0, rule->syndrome};
-        return decode_once(lists, runs, {.syndromes = both});
+        return decode_once(runs, {.syndromes = both}, work);
     }
-    decode_once(lists, runs, accept);
+    decode_once(runs, accept, work);
     if (rule)
-        retry_inverted(lists, runs);
+        retry_inverted(runs, work);
 }
 
-void run_decoder::decode_once(const decoder& lists, std::span<const frame_run> runs,
-                              const acceptance& accept) {
+void run_decoder::decode_once(std::span<const frame_run> runs, const acceptance& accept,
+                              const effort& work) {
     d_gathered.clear(); // an exception may have left some
     d_codewords = 0;
     for (const frame_run& run : runs) {
         const framing& frame = *run.how->frame;
         if (frame.plain() && (runs.size() == 1 || run.frames >= lane_frames)) {
-            lists.decode({run.soft, run.frames * frame.coded_length},
-                         {run.bits, run.frames * frame.k}, {run.status, run.frames}, accept);
+            run.how->segment->inner.decode({run.soft, run.frames * frame.coded_length},
+                                           {run.bits, run.frames * frame.k},
+                                           {run.status, run.frames}, accept, work);
             undo_inversions(run, run.bits);
             continue;
         }
@@ -110,24 +165,40 @@ void run_decoder::decode_once(const decoder& lists, std::span<const frame_run> r
             frame.split(some.soft, &d_soft[start], count);
             done += count;
             if ((d_codewords += count * frame.segments) >= enough)
-                decode_gathered(lists, accept);
+                decode_gathered(accept, work);
         }
     }
     if (d_codewords > 0)
-        decode_gathered(lists, accept);
+        decode_gathered(accept, work);
 }
 
-void run_decoder::decode_gathered(const decoder& lists, const acceptance& accept) {
+void run_decoder::decode_gathered(const acceptance& accept, const effort& work) {
+    const segment_decoder& segment = *d_gathered[0].how->segment;
     const size_t count = std::exchange(d_codewords, 0);
-    const size_t k = lists.payload_length(), length = lists.sent_length();
+    const size_t k = segment.inner.payload_length(), length = segment.inner.sent_length();
     d_bits.resize(std::max(d_bits.size(), count * k));
     d_status.assign(count, {});
-    const decoder_options& options = d_gathered[0].how->segment->options;
-    const bool in_turn = gives_up && options.list_size > max_short_list && options.threads == 1;
-    for (size_t i = 0, step = in_turn ? 1 : count; i < count; i += step)
-        if (i == 0 || d_status[i - 1].crc_ok)
-            lists.decode({&d_soft[i * length], step * length}, {&d_bits[i * k], step * k},
-                         {&d_status[i], step}, accept);
+    const auto decode_some = [&](size_t first, size_t some, const effort& passes) {
+        segment.inner.decode({&d_soft[first * length], some * length},
+                             {&d_bits[first * k], some * k}, {&d_status[first], some}, accept,
+                             passes);
+    };
+    const bool is_long = std::min(work.end_pass, segment.list_sizes.size()) > segment.short_passes;
+    if (work.first_pass > 0 && !decodes_twice(segment)) {
+        // A codeword that has passed is not kept, and takes its own short list again.
+        for (size_t i = 0; i < count; i++) {
+            const frame_status& before = d_gathered[0].status[i];
+            decode_some(i, 1,
+                        segment.inner.is_final(before)
+                            ? effort{before.passes - 1u, before.passes, stop}
+                            : work);
+        }
+    } else if (gives_up && is_long && segment.options.threads == 1) {
+        for (size_t i = 0; i < count && (i == 0 || d_status[i - 1].crc_ok); i++)
+            decode_some(i, 1, work);
+    } else {
+        decode_some(0, count, work);
+    }
     size_t word = 0;
     for (const frame_run& run : d_gathered) {
         const size_t words = run.frames * run.how->frame->segments;
@@ -139,13 +210,14 @@ void run_decoder::decode_gathered(const decoder& lists, const acceptance& accept
     d_gathered.clear();
 }
 
-void run_decoder::retry_inverted(const decoder& lists, std::span<const frame_run> runs) {
+void run_decoder::retry_inverted(std::span<const frame_run> runs, const effort& work) {
     // The wrong sign can pass by chance, most often far down the list.
     std::vector<frame_run> firsts;
     size_t values = 0, bit_count = 0, words = 0;
     for (const frame_run& run : runs) {
         const frame_shape& shape = *run.how->frame;
-        const bool trusted = lists.check_length() * shape.segments >= trusted_crc_bits;
+        const bool trusted =
+            run.how->segment->inner.check_length() * shape.segments >= trusted_crc_bits;
         for (size_t i = 0; i < run.frames; i++) {
             const frame_run one = run.part(i, 1);
             const frame_status first = whole_frame({one.status, shape.segments});
@@ -169,7 +241,7 @@ void run_decoder::retry_inverted(const decoder& lists, std::span<const frame_run
         seconds.push_back({one.how, negated, 1, &bits[bit_count -= shape.k],
                            &status[words -= shape.segments], unused.data(), unused.data()});
     }
-    decode_once(lists, seconds, {});
+    decode_once(seconds, {}, work);
 
     for (size_t i = 0; i < firsts.size(); i++) {
         const frame_run &kept = firsts[i], &other = seconds[i];
@@ -184,19 +256,6 @@ void run_decoder::retry_inverted(const decoder& lists, std::span<const frame_run
         for (size_t word = 0; word < shape.segments; word++)
             kept.extra_passes[word] = other.status[word].passes;
     }
-}
-
-decoded_packet decode_packet(const frame_decoder& how, const float* soft) {
-    std::vector<uint8_t> bits(how.frame->k);
-    decoded_packet made{false, std::vector<uint8_t>(bits.size() / 8),
-                        std::vector<frame_status>(how.frame->segments)};
-    const frame_run run{&how, soft, 1, bits.data(), made.status.data()};
-    run_decoder decoding;
-    decoding.gives_up = true;
-    decoding.decode({&run, 1});
-    made.passed = whole_frame(made.status).crc_ok;
-    pack_msb_first(bits.data(), made.payload);
-    return made;
 }
 
 } // namespace gr::sdpolar

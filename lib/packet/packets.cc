@@ -87,8 +87,12 @@ packet_decoder::packet_decoder(const packet_code& packets, const decoder_options
 
 std::optional<std::vector<uint8_t>> packet_decoder::decode(std::span<const float> soft) const {
     const packet_sizes sizes = sizes_for(d_packets, d_packets.payload_size(soft.size()));
-    decoded_packet it = decode_packet(sizes.decoder(d_options), soft.data());
-    return it.passed ? std::optional(std::move(it.payload)) : std::nullopt;
+    held_frames packet(sizes.decoder(d_options), 1);
+    const frame_run run = packet.run(soft.data());
+    run_decoder decoding;
+    decoding.gives_up = true;
+    decoding.decode({&run, 1});
+    return packet.passed() ? std::optional(packet.bytes()) : std::nullopt;
 }
 
 } // namespace gr::sdpolar

@@ -47,22 +47,19 @@ uint32_t decided_symbols(const code& description, unsigned symbol_size) {
 segment_decoder::segment_decoder(const code& description, const decoder_options& options,
                                  bool both_signs)
     : inner(description, options), options(options), list_sizes(inner.list_sizes()),
-      n(description.n), decided(decided_symbols(description, options.symbol_size)) {
-    if (!both_signs)
-        return;
-    either_sign = inversion_of(description);
-    const std::vector rungs(list_sizes.begin(),
-                            std::ranges::upper_bound(list_sizes, max_short_list));
-    if (either_sign->syndrome || rungs.empty() || rungs == list_sizes)
-        return;
-    decoder_options shorter = options;
-    shorter.list_size = rungs.back();
-    if (quick.emplace(description, shorter).list_sizes() != rungs)
-        quick.reset();
+      short_passes(passes_up_to(max_short_list)), n(description.n),
+      decided(decided_symbols(description, options.symbol_size)) {
+    if (both_signs)
+        either_sign = inversion_of(description);
+}
+
+size_t segment_decoder::passes_up_to(unsigned list_size) const {
+    return std::max<size_t>(std::ranges::upper_bound(list_sizes, list_size) - list_sizes.begin(),
+                            1);
 }
 
 size_t segment_decoder::table_bytes() const {
-    return sizeof(*this) + inner.table_bytes() + (quick ? quick->table_bytes() : 0) +
+    return sizeof(*this) + inner.table_bytes() +
            (either_sign ? heap_bytes(either_sign->payload) : 0);
 }
 

@@ -26,14 +26,15 @@ struct segment_decoder {
 
     size_t table_bytes() const;
 
+    /// The passes with a list no longer than this, but at least one.
+    size_t passes_up_to(unsigned list_size) const;
+
     decoder inner;
     decoder_options options;
     std::vector<unsigned> list_sizes; ///< of each pass
+    size_t short_passes; ///< those that every frame gets, whatever the time: at least one
     uint32_t n, decided;
     std::optional<inversion> either_sign;
-    /// For `either_sign`: only the first rungs of a long ladder. Both signs try it first, since the
-    /// wrong one climbs every rung.
-    std::optional<decoder> quick;
 };
 
 } // namespace gr::sdpolar

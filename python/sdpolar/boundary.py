@@ -117,11 +117,10 @@ class FrameFinder:
         When the boundary moves, the next run goes back to the first frame that passes there.
         """
         self._append(soft)
-        runs, length = [], self._length
-        while count := self.unfinished // length:
+        runs = []
+        while count := self.unfinished // self._length:
             start = self.position
-            frames = self._values[start - self._first :][: count * length].reshape(count, length)
-            result = self.decode(frames)
+            result = self.decode(self._frames_from(start, count))
             runs.append(Run(start, self._advance(result.crc_ok), result))
         return runs
 
@@ -192,6 +191,10 @@ class FrameFinder:
         wait = min(self._search_interval * self._sweep, MAX_HISTORY)
         # The longest confirmation has EVIDENCE_BITS / 2 frames.
         return max(self._floor, position - wait - (EVIDENCE_BITS // 2 + 3) * self._length)
+
+    def _frames_from(self, start: int, count: int) -> Soft:
+        """Those of a run stay until the next push."""
+        return self._values[start - self._first :][: count * self._length].reshape(count, self._length)
 
     def _frames_at(self, starts: np.ndarray) -> Soft:
         return sliding_window_view(self._values, self._length)[starts - self._first]

@@ -19,6 +19,7 @@ from .code.scalars import all_whole, as_choice, as_flag, as_integer
 LIST_SIZES = tuple(1 << power for power in range(13))
 SYMBOL_SIZES = (1, 2, 4, 8)
 PRECISIONS = ("auto", "float32", "int16", "int8")
+MAX_SHORT_LIST = 32
 MAX_THREADS = 256
 _ALL_BITS = 0xFFFFFFFF
 
@@ -206,9 +207,17 @@ class Decoder(SetOnce):
         )
 
 
-def decode_call(frames: _core.FrameDecoders, result: type[AnyResult]) -> Callable[..., AnyResult]:
-    """A function that decodes an array. It gives None for one that `as_soft` would have to convert."""
-    return frames.make_call(result, STATUS, HARD_BITS)
+def decode_call(
+    frames: _core.FrameDecoders,
+    result: type[AnyResult],
+    short_lists: bool = False,
+    stop: Callable[[], bool] | None = None,
+) -> Callable[..., AnyResult]:
+    """A function that decodes an array. It gives None for one that `as_soft` would have to convert.
+
+    It raises InterruptedError soon after `stop` says so.
+    """
+    return frames.make_call(result, STATUS, HARD_BITS, short_lists, stop)
 
 
 def _sorted_syndromes(syndromes: Sequence[int]) -> np.ndarray:

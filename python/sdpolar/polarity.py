@@ -45,16 +45,28 @@ def decode_either_sign(decoder: Decoder, soft: ArrayLike) -> SignedResult:
     unless its best path passes a CRC of 24 bits or more. Raises ValueError if the code's CRC cannot
     tell the signs apart.
     """
-    values = as_soft(soft, decoder.code.coded_length)
-    shape = values.shape[:-1] + (decoder.code.segment_count,)
-    inverted, extra_passes = np.empty(shape, bool), np.empty(shape, np.uint8)
-    result = decode_call(signed_frames(decoder), Result)(values, inverted, extra_passes)
-    return SignedResult(result.bits, result.status, inverted, extra_passes)
+    return _signed_call(decoder)(soft)
 
 
-def decoding(decoder: Decoder, either_sign: bool) -> Callable[[ArrayLike], Result]:
-    """`decoder.decode`, or the same for either sign."""
-    return lambda soft: decode_either_sign(decoder, soft) if either_sign else decoder.decode(soft)
+def decoding(decoder: Decoder, either_sign: bool, **limits: Any) -> Callable[[ArrayLike], Result]:
+    """`decoder.decode`, or the same for either sign. `limits` are those of `decode_call`."""
+    if either_sign:
+        return _signed_call(decoder, **limits)
+    call = decode_call(decoder._frames, Result, **limits)
+    return lambda soft: call(as_soft(soft, decoder.code.coded_length))
+
+
+def _signed_call(decoder: Decoder, **limits: Any) -> Callable[[ArrayLike], SignedResult]:
+    call = decode_call(signed_frames(decoder), Result, **limits)
+
+    def decode(soft: ArrayLike) -> SignedResult:
+        values = as_soft(soft, decoder.code.coded_length)
+        shape = values.shape[:-1] + (decoder.code.segment_count,)
+        inverted, extra_passes = np.empty(shape, bool), np.empty(shape, np.uint8)
+        result = call(values, inverted, extra_passes)
+        return SignedResult(result.bits, result.status, inverted, extra_passes)
+
+    return decode
 
 
 def signed_frames(decoder: Decoder) -> _core.FrameDecoders:

@@ -34,20 +34,31 @@ def test_the_record_is_version_1_up_to_a_list_of_32():
     assert record["decodings"].tolist() == [1, 0, 1, 0, 0, 1] and record.tobytes()[52:] == bytes(12)
 
 
-def test_the_sidecar_charges_the_frames_that_stopped_at_32_or_less(capfd):
+def test_the_sidecar_charges_the_passes_that_the_chip_has_and_counts_the_frames_that_went_on(capfd):
     soft = soft_of(fg.SHORT, random_bits(200, 32), 1.05)
     status = run(sdpolar.decoder_fb(fg.SHORT, **LONG), soft, length_tags([128] * 200)).status
     ladder = sdpolar.Decoder(fg.SHORT, **LONG).list_sizes
-    each = [sdpolar.Hardware(fg.SHORT, size).cycles if size <= 32 else np.nan for size in ladder]
+    each = [sdpolar.Hardware(fg.SHORT, size).cycles if size <= 32 else 0 for size in ladder]
     expected = np.cumsum(each)[status["passes"] - 1]
-    assert np.isnan(expected).sum() > 1 and len(set(expected[~np.isnan(expected)])) > 1
+    went_on = np.take(ladder, status["passes"] - 1) > 32
+    assert went_on.sum() > 1 and len(set(expected[~went_on])) > 1
     assert np.array_equal(
         status.view(sdpolar.FRAME_STATUS_V2)["longest_list"], np.take(ladder, status["passes"] - 1)
     )
-    sidecar = sdpolar.latency_sidecar(bit_rate=1e6)
-    assert np.array_equal(observe(sidecar, status)[0], expected, equal_nan=True)
-    assert sidecar.summary()["mean_cycles"] == pytest.approx(np.nanmean(expected)) and not sidecar.faults()
+    sidecar = sdpolar.latency_sidecar(bit_rate=1e6, deadline_us=(expected.max() - 1) / 500)
+    cycles, reports = observe(sidecar, status)
+    assert np.array_equal(cycles, expected) and [it["long_list"] for it in reports] == went_on.tolist()
+    summary = sidecar.summary()
+    assert summary["mean_cycles"] == pytest.approx(expected.mean()) and not sidecar.faults()
+    assert summary["max_cycles"] == expected.max() and summary["long_lists"] == went_on.sum()
+    assert summary["missed_deadlines"] == np.count_nonzero(expected == expected.max())
     assert capfd.readouterr().out.count("lists stop at 32") == 1
+
+
+def test_a_frame_with_no_pass_that_the_chip_has_is_counted_and_not_charged():
+    status = run(sdpolar.decoder_fb(fg.SHORT, 64), fg.noise(3, 128), length_tags([384])).status
+    sidecar = sdpolar.latency_sidecar()
+    assert np.isnan(observe(sidecar, status)[0]).all() and sidecar.summary()["long_lists"] == 3
 
 
 def test_a_stream_decoder_with_a_long_list_takes_small_batches():

@@ -39,7 +39,7 @@ def test_the_papers_table_for_good_and_failed_frames(symbol_size, q, pcms, cycle
     parts = sdpolar.Hardware(PAPER, 4, symbol_size, q, pcms=pcms).breakdown
     assert stream == [cycles, cycles]
     rows = [[i, i == 0, 1, cycles, parts.b_trans, parts.s_combs, parts.pruning, cycles / 500] for i in (0, 1)]
-    assert reports == [dict(zip(COLUMNS, row, strict=True)) for row in rows]
+    assert reports == [dict(zip(COLUMNS, row, strict=True), long_list=False) for row in rows]
     assert [type(reports[0][name]) for name in COLUMNS] == [int, bool, int, int, int, int, int, float]
 
 
@@ -96,11 +96,11 @@ def test_the_queue_matches_a_frame_by_frame_model(cut, deadline, tmp_path):
     assert np.allclose([[report[name] for name in QUEUE_COLUMNS] for report in reports], expected)
     with open(tmp_path / "a.csv", newline="") as file:
         header, *rows = csv.reader(file)
-    assert header == COLUMNS + QUEUE_COLUMNS
+    assert header == [*COLUMNS, *QUEUE_COLUMNS, "long_list"]
     assert np.allclose(np.array(rows, float), [[report[name] for name in header] for report in reports])
     column = {name: np.array([report[name] for report in reports]) for name in header}
     assert sidecar.summary() == pytest.approx(
-        {"frames": 117, "failures": np.count_nonzero(~status["crc_ok"])}
+        {"frames": 117, "long_lists": 0, "failures": np.count_nonzero(~status["crc_ok"])}
         | {f"mean_{name}": column[name].mean() for name in header[3:10]}
         | {f"max_{name}": column[name].max() for name in ("cycles", "microseconds", "wait_us", "latency_us")}
         | {"utilisation": expected[-1, 2], "missed_deadlines": expected[:, 3].sum()}

@@ -32,12 +32,21 @@ struct received_packet {
     code_rate rate;
 };
 
+/// How a receiver spends its time.
+struct pace {
+    /// The most seconds from a burst's last sample to its packet. Lists over 32 are then tried only
+    /// in the time that is left over. Without it, the clock decides nothing.
+    std::optional<double> max_delay = {};
+    int threads = 1; ///< 1 to 256; they change no packet
+};
+
 /// Takes a stream in pieces. Its packets do not depend on how the stream is cut up.
 class stream_receiver {
 public:
     virtual ~stream_receiver() = default;
 
-    /// The bursts that end in these samples, whether or not they passed.
+    /// The bursts that end in these samples, whether or not they passed. With a `max_delay` or more
+    /// threads, they may come from a later call instead, which needs no samples.
     virtual std::vector<received_packet> push(std::span<const std::complex<float>> samples) = 0;
     /// Ends the stream, and decodes what there is of a burst that it cut short.
     virtual std::vector<received_packet> finish() = 0;
@@ -62,7 +71,7 @@ public:
     void modulate(std::span<const uint8_t> payload, std::span<std::complex<float>> samples) const;
 
     /// For one stream, and one thread at a time.
-    std::unique_ptr<stream_receiver> receiver() const;
+    std::unique_ptr<stream_receiver> receiver(const pace& how = {}) const;
 
 private:
     struct parts;

@@ -39,14 +39,16 @@ namespace {
 
 class whole_stream final : public stream_receiver {
 public:
-    explicit whole_stream(const burst_options& options) : d_receiver(std::in_place, options) {}
+    whole_stream(const burst_options& options, const pace& how)
+        : d_receiver(std::in_place, options, how) {}
 
     std::vector<received_packet> push(std::span<const sample> samples) override {
         if (!d_receiver)
             throw std::invalid_argument("this stream has been finished; start another receiver");
         std::vector<received_burst> bursts;
-        while (!samples.empty())
+        do
             samples = samples.subspan(d_receiver->push(samples, bursts));
+        while (!samples.empty());
         return {std::move_iterator(bursts.begin()), std::move_iterator(bursts.end())};
     }
 
@@ -117,8 +119,8 @@ void burst_modem::modulate(std::span<const uint8_t> payload,
     d_parts->form.shape(fields, d_parts->form.symbols(fields, payload), 0, samples);
 }
 
-std::unique_ptr<stream_receiver> burst_modem::receiver() const {
-    return std::make_unique<modem::whole_stream>(d_parts->options);
+std::unique_ptr<stream_receiver> burst_modem::receiver(const pace& how) const {
+    return std::make_unique<modem::whole_stream>(d_parts->options, how);
 }
 
 } // namespace gr::sdpolar

@@ -5,6 +5,7 @@
 #include "code/tuning.h"
 #include "packet/cache.h"
 #include "packet/segment_code.h"
+#include "signals.h"
 
 #include <pybind11/stl.h>
 
@@ -80,6 +81,8 @@ void bind_simulator(py::module_& module);
 } // namespace gr::sdpolar::bindings
 
 PYBIND11_MODULE(_core, module) {
+    bindings::main_thread =
+        py::module_::import("threading").attr("main_thread")().attr("ident").cast<unsigned long>();
     module.def("instruction_sets", &instruction_sets);
 
     py::class_<code>(module, "Code")

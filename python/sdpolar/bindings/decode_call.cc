@@ -3,6 +3,7 @@
 // a few lines of Python around it would cost as much as decoding a frame.
 #include "buffer.h"
 #include "packet/sizes.h"
+#include "signals.h"
 
 #include <pybind11/numpy.h>
 
@@ -24,6 +25,8 @@ struct decode_call {
     py::object result_type;
     py::dtype status_type;
     std::string hard_bits;
+    bool short_lists; ///< whether to try no others
+    py::object stop;  ///< None, or a function that says when to
 
     py::object ndarray = py::module_::import("numpy").attr("ndarray");
     py::dtype byte_type = py::dtype::of<uint8_t>(), float_type = py::dtype::of<float>();
@@ -91,10 +94,14 @@ struct decode_call {
             accept.mask = py::cast<uint32_t>(arguments[1]);
             accept.syndromes = syndromes.emplace(arguments[2]).span();
         }
-        {
-            const py::gil_scoped_release unlocked;
-            run_decoder().decode({&run, 1}, accept);
-        }
+        interruptibly(
+            [&](const stop_request& asked) {
+                run_decoder decoding;
+                decoding.stop = &asked;
+                decoding.end_pass = short_lists ? how->segment->short_passes : SIZE_MAX;
+                decoding.decode({&run, 1}, accept);
+            },
+            stop.is_none() ? py::handle() : py::handle(stop));
         if (std::ranges::any_of(records, &frame_status::hard_input) &&
             PyErr_WarnEx(PyExc_UserWarning, hard_bits.c_str(), 2) != 0)
             throw py::error_already_set();
@@ -128,7 +135,8 @@ PyObject* call_decode(PyObject* self, PyObject* const* arguments, Py_ssize_t cou
 } // namespace
 
 py::object make_decode_call(std::shared_ptr<frame_decoders> decoders, py::object result_type,
-                            py::object status_type, std::string hard_bits) {
+                            py::object status_type, std::string hard_bits, bool short_lists,
+                            py::object stop) {
     static PyMethodDef definition{
         "decode", reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(call_decode)),
         METH_FASTCALL, nullptr};
@@ -136,8 +144,9 @@ py::object make_decode_call(std::shared_ptr<frame_decoders> decoders, py::object
         throw py::type_error("expected the class of the results");
     if (status_type.attr("itemsize").cast<size_t>() != sizeof(frame_status))
         throw py::type_error("expected the type of a codeword's status");
-    const py::capsule state(new decode_call{decoders, result_type, status_type, hard_bits},
-                            [](void* call) { delete static_cast<decode_call*>(call); });
+    const py::capsule state(
+        new decode_call{decoders, result_type, status_type, hard_bits, short_lists, stop},
+        [](void* call) { delete static_cast<decode_call*>(call); });
     return owned(PyCFunction_New(&definition, state.ptr()));
 }
 

@@ -13,7 +13,8 @@ namespace py = pybind11;
 namespace gr::sdpolar::bindings {
 
 py::object make_decode_call(std::shared_ptr<frame_decoders> decoders, py::object result_type,
-                            py::object status_type, std::string hard_bits);
+                            py::object status_type, std::string hard_bits, bool short_lists,
+                            py::object stop);
 
 namespace {
 

@@ -2,6 +2,7 @@
 // The burst modem on arrays.
 #include "buffer.h"
 #include "modem/burst/receiver.h"
+#include "signals.h"
 
 #include <pybind11/stl.h>
 
@@ -38,24 +39,35 @@ py::list as_tuples(const std::vector<modem::received_burst>& bursts) {
     return made;
 }
 
-py::tuple push_samples(modem::burst_receiver& self, py::handle samples) {
-    const buffer<const modem::sample> in(samples);
-    std::vector<modem::received_burst> bursts;
-    const size_t used = [&] {
-        const py::gil_scoped_release unlocked;
-        return self.push(in.span(), bursts);
-    }();
-    return py::make_tuple(used, as_tuples(bursts));
-}
+/// The packets of a call that was interrupted come with the next.
+struct python_receiver {
+    modem::burst_receiver inner;
+    std::vector<modem::received_burst> bursts = {};
+    uint64_t cut_short = 0;
 
-py::list finish_stream(modem::burst_receiver& self) {
-    std::vector<modem::received_burst> bursts;
-    {
-        const py::gil_scoped_release unlocked;
-        self.finish(bursts);
+    template <class Work>
+    py::list run(Work work) {
+        interruptibly([&](const stop_request& stop) {
+            inner.payloads.stop = &stop;
+            work(stop);
+        });
+        cut_short += std::ranges::count(bursts, true, &modem::received_burst::cut_short);
+        return as_tuples(std::exchange(bursts, {}));
     }
-    return as_tuples(bursts);
-}
+
+    py::list push(py::handle samples) {
+        const buffer<const modem::sample> in(samples);
+        return run([&](const stop_request& stop) {
+            for (auto rest = in.span(); !(rest = rest.subspan(inner.push(rest, bursts))).empty();)
+                if (stop())
+                    throw stopped();
+        });
+    }
+
+    py::list finish() {
+        return run([&](const stop_request&) { inner.finish(bursts); });
+    }
+};
 
 } // namespace
 
@@ -79,10 +91,13 @@ void bind_modem(py::module_& module) {
         .def("burst_length",
              [](const burst_modem& self, int64_t size) { return self.burst_length(size); })
         .def("modulate", &modulate);
-    py::class_<burst_receiver>(module, "BurstReceiver")
-        .def(py::init([](const burst_modem& it) { return new burst_receiver(it.options()); }))
-        .def("push", &push_samples)
-        .def("finish", &finish_stream);
+    py::class_<python_receiver>(module, "BurstReceiver")
+        .def(py::init([](const burst_modem& it, std::optional<double> max_delay, int threads) {
+            return new python_receiver{{it.options(), {max_delay, threads}}};
+        }))
+        .def("push", &python_receiver::push)
+        .def("finish", &python_receiver::finish)
+        .def_readonly("cut_short", &python_receiver::cut_short);
 }
 
 } // namespace gr::sdpolar::bindings

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The stream decoder."""
 
+import contextlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -36,6 +37,8 @@ class decoder_fb(StreamBlock, Decoding):
             `None` does so if the CRC can prove one.
         buffer_frames: the frames that the input buffer holds. Large batches are faster, and no frame
             ever waits for one to fill.
+        max_delay: the most seconds for a packet. Lists over 32 are then adaptive, and get only the time that
+            is left over. `None` never looks at the clock.
     """
 
     def __init__(
@@ -51,6 +54,7 @@ class decoder_fb(StreamBlock, Decoding):
         either_sign: bool = False,
         find_boundary: bool | None = None,
         buffer_frames: int = 2048,
+        max_delay: float | None = None,
         **decoder_options: Any,
     ) -> None:
         super().__init__("sdpolar_decoder_fb", [np.float32], [np.uint8, STATUS_ITEM], required=(1, 1))
@@ -61,7 +65,7 @@ class decoder_fb(StreamBlock, Decoding):
             raise ValueError(f'on_failure={on_failure!r} is not supported; use "drop" or "tag"')
         self.on_failure = on_failure
         options = {"list_size": list_size, "symbol_size": symbol_size, "q": q, **decoder_options}
-        self._receiver = Receiver(self.fault_log, code, packed, either_sign, options)
+        self._receiver = Receiver(self.fault_log, code, packed, either_sign, max_delay, options)
         self._searching = find_boundary is None or as_flag(find_boundary, "find_boundary")
         if find_boundary and len_tag_key:
             raise ValueError('find_boundary is for untagged streams; set len_tag_key=""')
@@ -107,14 +111,13 @@ class decoder_fb(StreamBlock, Decoding):
             return super().general_work(input_items, output_items)
         stream, items, offered = self._stream, input_items[0], len(output_items[0])
         if count := stream.window(items.size, offered):
-            with self.surviving():
+            with self.surviving(), contextlib.suppress(InterruptedError):
                 self._take_untagged(items[:count])
-        elif not items.size and not stream.waiting() and self.held_items():
+        elif not items.size and self.held_items() and stream.at_end():
             held = f"{self.held_items()} of a frame's {self._receiver.unit}"
             self.note_fault("cut_short", f"the stream ended after {held} soft values")
             self._finder = None
-        self.consume(0, count)
-        stream.flush(offered)
+        stream.flush(count, offered)
         return CALLED_PRODUCE
 
     def held_items(self) -> int:
@@ -131,7 +134,9 @@ class decoder_fb(StreamBlock, Decoding):
         signed = self._receiver.either_sign
         finder = self._finder or FrameFinder(decoder.decode, self._receiver.unit, None)
         if finder is not self._finder or decoder is not self._finding_with:
-            finder.decode, finder.probe = decoding(decoder, signed), decoding(search_decoder(decoder), signed)
+            short = self._receiver.max_delay is not None
+            finder.decode = decoding(decoder, signed, short_lists=short, stop=_glue.asked_to_stop)
+            finder.probe = decoding(search_decoder(decoder), signed, stop=_glue.asked_to_stop)
             finder.confirmations = confirmations(decoder, signed) if self._searching else None
             self._finder, self._finding_with = finder, decoder
         moves = finder.moves
@@ -139,6 +144,8 @@ class decoder_fb(StreamBlock, Decoding):
         self._stream.keep_tags(items.size)
         for offset, count, result in runs:
             signs = (result._inverted, result.extra_passes) if isinstance(result, SignedResult) else _NO_SIGNS
-            self._stream.send_found(code, offset, count, result.bits, result.status, *signs)
+            self._stream.send_found(
+                code, offset, finder._frames_from(offset, count), result.bits, result.status, *signs
+            )
         self._moves += finder.moves - moves
         self._stream.forget_tags(finder.horizon)

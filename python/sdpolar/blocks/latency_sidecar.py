@@ -13,14 +13,14 @@ from .. import _glue
 from .._support.files import FilePath
 from ._parts.base import Block
 from ._parts.latency_model import make_model
-from ._parts.latency_report import FRAME_COLUMNS, QUEUE_COLUMNS, CsvLog
+from ._parts.latency_report import FRAME_COLUMNS, LAST_COLUMNS, QUEUE_COLUMNS, CsvLog
 from ._parts.parameters import as_amount
 from ._parts.status import STATUS_ITEM
 from ._parts.stream import CALLED_PRODUCE
 
 REPORT = pmt.intern("report")
-_ALL_COLUMNS = list(FRAME_COLUMNS | QUEUE_COLUMNS)
-_COUNTS = ("frames", "failures", "missed_deadlines")
+_ALL_COLUMNS = list(FRAME_COLUMNS | QUEUE_COLUMNS | LAST_COLUMNS)
+_COUNTS = ("frames", "failures", "long_lists", "missed_deadlines")
 
 
 class latency_sidecar(Block):
@@ -55,7 +55,8 @@ class latency_sidecar(Block):
             raise ValueError("deadline_us belongs to the queue model, which needs bit_rate too")
         chip = {"processing_units": processing_units, "clock_mhz": clock_mhz, "pcms": pcms}
         self._model = make_model(self.fault_log, bit_rate, deadline_us, **chip)
-        self._columns = FRAME_COLUMNS | (QUEUE_COLUMNS if bit_rate else {})
+        self._columns = FRAME_COLUMNS | (QUEUE_COLUMNS if bit_rate else {}) | LAST_COLUMNS
+        self._places = [_ALL_COLUMNS.index(name) for name in self._columns]
         self._csv = None if csv_path is None or csv_path == "" else CsvLog(csv_path, self._columns)
         self._report_interval = as_amount(report_interval, "report_interval")
         self._last_report = -math.inf
@@ -95,7 +96,7 @@ class latency_sidecar(Block):
     def take_records(self, records: bytes | np.ndarray) -> None:
         """The extension calls this too, with all that has come to the port "status"."""
         rows = np.frombuffer(self._model.add(records)).reshape(-1, len(_ALL_COLUMNS))
-        table = rows[:, : len(self._columns)]
+        table = rows[:, self._places]
         if not table.size:
             return
         if self._outlet:

@@ -8,6 +8,7 @@ import pmt
 
 from .. import _glue
 from ..modem import BurstModem
+from ..modem.receiver import as_pace
 from ._parts.base import Block
 from ._parts.parameters import as_amount, as_modem
 from ._parts.stream import CALLED_PRODUCE
@@ -23,15 +24,25 @@ class modem_rx(Block):
     Args:
         modem: a `BurstModem`.
         sample_rate: of the input, to work out `rx_time`. By default it comes from `rx_rate` tags.
+        max_delay, threads: as for `BurstModem.receiver`.
     """
 
-    def __init__(self, modem: BurstModem, *, sample_rate: float | None = None) -> None:
+    def __init__(
+        self,
+        modem: BurstModem,
+        *,
+        sample_rate: float | None = None,
+        max_delay: float | None = None,
+        threads: int = 1,
+    ) -> None:
         super().__init__("sdpolar_modem_rx", [np.complex64], [np.complex64], required=(1, 0))
         self.modem = as_modem(modem)
         rate = 0.0 if sample_rate is None else as_amount(sample_rate, "sample_rate")
         for port in ("out", "fail", "status"):
             self.message_port_register_out(pmt.intern(port))
-        self._native = _glue.ModemRx(self.gateway, self.fault_log, modem._native, rate)
+        self._native = _glue.ModemRx(
+            self.gateway, self.fault_log, modem._native, rate, *as_pace(max_delay, threads)
+        )
 
     def frame_count(self) -> int:
         """How many bursts have been heard, failed ones included."""
@@ -41,12 +52,16 @@ class modem_rx(Block):
         """How many of them have failed. A burst whose header was lost is not counted."""
         return self._native.failures
 
+    def cut_short_count(self) -> int:
+        """How many of those had longer lists left untried, because of `max_delay`."""
+        return self._native.cut_short
+
     def frame_error_rate(self) -> float:
         """The share of the bursts heard that failed; 0 before the first."""
         return self.failure_count() / max(1, self.frame_count())
 
     def dropped_count(self) -> int:
-        """How many bursts were coming in when the flowgraph was stopped or locked."""
+        """How many bursts were coming in, or being decoded, when the flowgraph was stopped or locked."""
         return self._native.dropped
 
     def snr_db(self) -> float:

@@ -24,6 +24,8 @@ class pdu_decoder(PduBlock, Decoding):
         packed: as for `pdu_encoder`.
         either_sign: accept inverted frames too, for the price of one CRC bit.
         max_backlog: beyond this many waiting PDUs, drop the oldest. 0 or `None` drops nothing.
+        max_delay: the most seconds for a packet. Lists over 32 are then adaptive, and get only the time that
+            is left over. `None` never looks at the clock.
     """
 
     def __init__(
@@ -36,12 +38,13 @@ class pdu_decoder(PduBlock, Decoding):
         *,
         either_sign: bool = False,
         max_backlog: int | None = None,
+        max_delay: float | None = None,
         **decoder_options: Any,
     ) -> None:
         super().__init__("sdpolar_pdu_decoder")
         self.code, self.packed = as_pdu_format(code, packed)
         options = {"list_size": list_size, "symbol_size": symbol_size, "q": q, **decoder_options}
-        self._receiver = Receiver(self.fault_log, code, self.packed, either_sign, options)
+        self._receiver = Receiver(self.fault_log, code, self.packed, either_sign, max_delay, options)
         most = 0 if max_backlog is None else as_integer(max_backlog, "max_backlog", 0, 1 << 31)
         for port in ("out", "fail", "status"):
             self.message_port_register_out(pmt.intern(port))
@@ -50,3 +53,7 @@ class pdu_decoder(PduBlock, Decoding):
     def dropped_count(self) -> int:
         """How many PDUs `max_backlog` has dropped."""
         return self._inbox.dropped_count()
+
+    def stop(self) -> bool:
+        self._receiver.native.stop()
+        return super().stop()

@@ -44,6 +44,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-L", "--list-size", type=int, default=1024, metavar="L", help="the longest list (default: 1024)"
     )
     group.add_argument(
+        "--max-delay",
+        type=float,
+        metavar="SECONDS",
+        help="for live input: try long lists only in time that is left over, such as 0.1 (default: always)",
+    )
+    group.add_argument(
+        "--threads", type=int, default=1, metavar="N", help="work on several bursts at once (default: 1)"
+    )
+    group.add_argument(
         "--transfer", type=hexadecimal, metavar="NAME", help="which file to keep, if several were sent"
     )
 
@@ -65,6 +74,8 @@ def run(args: argparse.Namespace) -> int:
     lines = list(chooser.chosen.faults()) if chooser.chosen else []
     status = int(bool(lines) or not chooser.chosen)
     lines += chooser.others()
+    if status and listener.cut_short:
+        lines.append(f"--max-delay left longer lists untried on {listener.cut_short} of the bursts")
     if not chooser.chosen:
         lines += _hints(signal, samples, band, listener, chooser, args)
     elif not args.quiet:
@@ -91,7 +102,8 @@ def _listener(signal: Signal, band: Band, args: argparse.Namespace) -> Listener:
         preamble_scale=args.preamble_scale,
         list_size=args.list_size,
     )
-    return Listener(band, modem, signal.channels, args.max_speed_error / 100)
+    pace = {"max_delay": args.max_delay, "threads": args.threads}
+    return Listener(band, modem, signal.channels, args.max_speed_error / 100, **pace)
 
 
 def _listen(

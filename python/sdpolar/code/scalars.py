@@ -41,6 +41,13 @@ def as_real(value: object, name: str) -> float:
         raise ValueError(f"{name} is out of range") from None
 
 
+def as_delay(max_delay: object) -> float | None:
+    """`None`, or a number of seconds."""
+    if max_delay is not None and not 0 <= as_real(max_delay, "max_delay") < float("inf"):
+        raise ValueError(f"max_delay={max_delay} is out of range; use seconds, such as 0.1, or None")
+    return None if max_delay is None else as_real(max_delay, "max_delay")
+
+
 def as_flag(value: object, name: str) -> bool:
     """`value` as a bool. 0 and 1 will do; a string such as "False" will not."""
     if getattr(value, "ndim", 0) or value not in (False, True):

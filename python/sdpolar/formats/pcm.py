@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._support.read_ahead import ReadAhead
+
 _PIECE_BYTES = 1 << 18
+_IDLE_SECONDS = 0.01
 
 
 class Encoding(NamedTuple):
@@ -42,11 +45,16 @@ class Encoding(NamedTuple):
 
     def read(self, file: io.BufferedReader, channels: int, pending: bytes = b"") -> Iterator[np.ndarray]:
         """Arrays with a column for each channel, from `pending` and then the file, as they arrive."""
+        started = False
         while True:
             if whole := len(pending) - len(pending) % (self.width * channels):
                 yield self.decode(pending[:whole]).reshape(-1, channels)
+            # The first read empties the file's own buffer, and the later ones pass it by.
+            while started and isinstance(file.raw, ReadAhead) and not file.raw.wait(_IDLE_SECONDS):
+                yield np.empty((0, channels), np.float32)
             if not (more := file.read1(_PIECE_BYTES)):
                 return
+            started = True
             pending = pending[whole:] + more
 
 

@@ -2,6 +2,7 @@
 """The formats of a radio's or a sound card's samples, and how to read each from a file or a pipe."""
 
 import contextlib
+import io
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._support.read_ahead import ReadAhead
 from . import wav_file
 from .pcm import Encoding
 from .sigmf_file import SigmfRecording
@@ -42,7 +44,10 @@ _OTHER_SOUND = ("mp3", "flac", "ogg", "opus", "m4a", "aac", "amr", "aif", "aiff"
 
 @dataclass
 class Signal:
-    """`pieces` have a column for each channel, and `count` rows in all, which is unknown in a pipe."""
+    """`pieces` have a column for each channel, and `count` rows in all, which is unknown in a pipe.
+
+    While a pipe is silent, an empty piece comes now and then.
+    """
 
     format: str
     is_complex: bool
@@ -74,7 +79,7 @@ def open_signal(path: str, format: str | None = None) -> Iterator[Signal]:
     if format == "sigmf":
         yield _sigmf_signal(path)
         return
-    with open_input(path) as file:
+    with open_input(path) as opened, _ahead_of(opened) as file:
         head = file.read(12)
         format = format or ("wav" if head[:4] in wav_file.MAGICS else "cf32")
         encoding, is_complex = FORMATS[format][:2]
@@ -91,6 +96,10 @@ def open_signal(path: str, format: str | None = None) -> Iterator[Signal]:
         if is_complex:
             pieces = (piece.view(np.complex64) for piece in pieces)
         yield Signal(format, is_complex, pieces, count, 1 if is_complex else columns, settings)
+
+
+def _ahead_of(file: io.BufferedReader) -> io.BufferedReader:
+    return io.BufferedReader(ReadAhead(file.fileno())) if bytes_left(file) is None else file
 
 
 def _sigmf_signal(path: str) -> Signal:

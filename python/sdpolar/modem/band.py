@@ -4,7 +4,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,21 +71,29 @@ class Heard(NamedTuple):
 class Listener:
     """Finds packets in each channel of a band, at speeds up to `speed_error` on either side of 1.
 
-    The first packet tells the true speed, and from then on only those next to it are tried.
+    The first packet tells the true speed, and from then on only those next to it are tried. `pace` has
+    the options of `BurstModem.receiver`.
     """
 
-    def __init__(self, band: Band, modem: BurstModem, channels: int, speed_error: float) -> None:
+    def __init__(self, band: Band, modem: BurstModem, channels: int, speed_error: float, **pace: Any) -> None:
         # The modem follows half of this step: the longer its header, the less its clock may be out.
         self._step = min(0.003, 0.006 / modem.preamble_scale)
         steps = math.ceil(speed_error / self._step - 0.5)
         speeds = [1 + self._step * number for number in range(-steps, steps + 1)]
-        self._lanes = [_Lane(band, modem, channel, speed) for channel in range(channels) for speed in speeds]
+        self._lanes = [
+            _Lane(band, modem, channel, speed, pace) for channel in range(channels) for speed in speeds
+        ]
         self._searching = True
 
     @property
     def failures(self) -> int:
         """Bursts whose header was read, and whose payload failed."""
         return max(lane.failures for lane in self._lanes)
+
+    @property
+    def cut_short(self) -> int:
+        """Those of them that had longer lists left untried."""
+        return max(lane.receiver.cut_short_count() for lane in self._lanes)
 
     def push(self, piece: np.ndarray | None) -> list[Heard]:
         """The packets that a piece completes, each as it was heard best. `None` ends the stream."""
@@ -105,7 +113,9 @@ class Listener:
 class _Lane:
     """A receiver for one channel at one speed."""
 
-    def __init__(self, band: Band, modem: BurstModem, channel: int, speed: float) -> None:
+    def __init__(
+        self, band: Band, modem: BurstModem, channel: int, speed: float, pace: dict[str, Any]
+    ) -> None:
         self.speed = speed
         self.failures = 0
         self._band, self._channel = band, channel
@@ -113,7 +123,7 @@ class _Lane:
         edge = min((_EDGE + modem.max_offset) * symbol_rate, 0.47 * band.sample_rate)
         self._mixer = Mixer(-band.offset * speed / band.sample_rate)
         self._resampler = Resampler(band.sample_rate, modem.samples_per_symbol * symbol_rate, edge)
-        self._receiver = modem.receiver()
+        self.receiver = modem.receiver(**pace)
 
     def hertz(self, frequency: float) -> float:
         """A packet's frequency, as its distance from the band's offset."""
@@ -125,8 +135,8 @@ class _Lane:
             pieces = list(self._resampler.finish())
         else:
             pieces = list(self._resampler.push(self._mixer.push(piece[:, self._channel])))
-        packets = self._receiver.push(np.concatenate(pieces)) if pieces else []
+        packets = self.receiver.push(np.concatenate(pieces) if pieces else [])
         if piece is None:
-            packets += self._receiver.finish()
+            packets += self.receiver.finish()
         self.failures += sum(not packet.crc_ok for packet in packets)
         return [packet for packet in packets if packet.crc_ok]

@@ -13,7 +13,7 @@ from .._support.set_once import SetOnce
 from ..code.scalars import as_choice, as_integer, as_real
 from ..decoder import LIST_SIZES, default_instruction_set
 from ..packet.sizes import as_count, as_rate
-from .receiver import ReceivedPacket, StreamReceiver
+from .receiver import ReceivedPacket, StreamReceiver, as_pace
 
 #: What a burst's header can name, in the order of their numbers.
 MODULATIONS = tuple(_core.MODULATIONS)
@@ -93,9 +93,15 @@ class BurstModem(SetOnce):
         passed = [packet for packet in stream.push(samples) + stream.finish() if packet.crc_ok]
         return sorted(passed, key=lambda packet: packet.start)
 
-    def receiver(self) -> StreamReceiver:
-        """A receiver for a stream that comes in pieces."""
-        return StreamReceiver(_core.BurstReceiver(self._native))
+    def receiver(self, *, max_delay: float | None = None, threads: int = 1) -> StreamReceiver:
+        """A receiver for a stream that comes in pieces.
+
+        Args:
+            max_delay: the most seconds from a burst's end to its packet. Lists over 32 then get only the time
+                that is left over. `None` never looks at the clock.
+            threads: with more, the work on different bursts overlaps. The packets are the same.
+        """
+        return StreamReceiver(_core.BurstReceiver(self._native, *as_pace(max_delay, threads)))
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _ARGUMENTS} | {"rate": str(self.fraction)}

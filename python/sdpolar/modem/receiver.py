@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
+from ..code.scalars import as_delay, as_integer
+from ..decoder import MAX_THREADS
 
 #: The most samples for one call of the extension, so that Ctrl-C is soon heard.
 _PIECE = 1 << 18
@@ -31,10 +33,14 @@ class StreamReceiver:
 
     def __init__(self, native: _core.BurstReceiver) -> None:
         self._native: _core.BurstReceiver | None = native
+        self._cut_short = 0
         self._lock = threading.Lock()
 
     def push(self, samples: ArrayLike) -> list[ReceivedPacket]:
-        """The bursts that end in these samples, whether or not they passed."""
+        """The bursts that end in these samples, whether or not they passed.
+
+        With a `max_delay` or more threads, they may come from a later call instead, which needs no samples.
+        """
         values = np.asarray(samples)
         if values.ndim != 1:
             raise ValueError(
@@ -48,21 +54,29 @@ class StreamReceiver:
         packets: list[ReceivedPacket] = []
         with self._lock, np.errstate(over="ignore", invalid="ignore"):
             native = self._running()
-            for first in range(0, len(values), _PIECE):
+            for first in range(0, max(len(values), 1), _PIECE):
                 piece = np.require(values[first : first + _PIECE], np.complex64, ["C", "A"])
-                while piece.size:
-                    used, bursts = native.push(piece)
-                    packets += map(ReceivedPacket._make, bursts)
-                    piece = piece[used:]
+                packets += map(ReceivedPacket._make, native.push(piece))
         return packets
 
     def finish(self) -> list[ReceivedPacket]:
         """Ends the stream, and decodes what there is of a burst that it cut short."""
         with self._lock:
-            native, self._native = self._native, None
-            return list(map(ReceivedPacket._make, native.finish())) if native else []
+            if self._native is None:
+                return []
+            packets = self._native.finish()
+            self._cut_short, self._native = self._native.cut_short, None
+            return list(map(ReceivedPacket._make, packets))
+
+    def cut_short_count(self) -> int:
+        """How many packets have failed with longer lists left untried, because of `max_delay`."""
+        return native.cut_short if (native := self._native) else self._cut_short
 
     def _running(self) -> _core.BurstReceiver:
         if self._native is None:
             raise ValueError("this stream has been finished; modem.receiver() starts another")
         return self._native
+
+
+def as_pace(max_delay: object, threads: object) -> tuple[float | None, int]:
+    return as_delay(max_delay), as_integer(threads, "threads", 1, MAX_THREADS)

@@ -36,14 +36,18 @@ void demap_symbols(const modem::demapper& self, block& block, py::handle symbols
 void bind_modem_blocks(py::module_& module) {
     using log = std::shared_ptr<fault_log>;
     py::class_<modem_rx>(module, "ModemRx")
-        .def(py::init<block&, log, const burst_modem&, double>())
+        .def(py::init([](block& block, log faults, const burst_modem& modem, double sample_rate,
+                         std::optional<double> max_delay, int threads) {
+            return new modem_rx(block, faults, modem, sample_rate, {max_delay, threads});
+        }))
         .def("start", &modem_rx::start)
-        .def("stop", &modem_rx::stop)
+        .def("stop", &modem_rx::stop, py::call_guard<py::gil_scoped_release>())
         .def("needs", &modem_rx::needs)
         .def("work", &receive_samples)
         .def_property_readonly("bursts", [](const modem_rx& it) { return it.bursts.load(); })
         .def_property_readonly("failures", [](const modem_rx& it) { return it.failures.load(); })
         .def_property_readonly("dropped", [](const modem_rx& it) { return it.dropped.load(); })
+        .def_property_readonly("cut_short", [](const modem_rx& it) { return it.cut_short.load(); })
         .def_property_readonly("snr_db", [](const modem_rx& it) { return it.snr_db.load(); })
         .def_property_readonly("frequency", [](const modem_rx& it) { return it.frequency.load(); });
     py::class_<modem_tx, inbox, std::shared_ptr<modem_tx>>(module, "ModemTx")

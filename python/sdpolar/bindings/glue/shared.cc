@@ -36,6 +36,7 @@ void keep_thread_state(bool keep) {
 } // namespace
 
 void bind_shared(py::module_& module) {
+    module.def("asked_to_stop", &asked_to_stop);
     module.def("in_flowgraph", &in_flowgraph);
     module.def("end_flowgraph", &end_flowgraph);
     module.def("keep_thread_state", &keep_thread_state);

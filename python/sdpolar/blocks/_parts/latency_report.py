@@ -19,6 +19,7 @@ FRAME_COLUMNS = {
     "microseconds": "f",
 }
 QUEUE_COLUMNS = {"wait_us": "f", "latency_us": "f", "utilisation": "f", "missed_deadline": "b"}
+LAST_COLUMNS = {"long_list": "b"}
 
 
 class CsvLog:

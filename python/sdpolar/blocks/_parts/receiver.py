@@ -5,8 +5,8 @@ from typing import Any
 
 from ... import _core, _glue
 from ...code import FixedCode
-from ...code.scalars import as_flag
-from ...decoder import Decoder
+from ...code.scalars import as_choice, as_delay, as_flag, as_integer
+from ...decoder import LIST_SIZES, MAX_SHORT_LIST, MAX_THREADS, Decoder
 from ...diagnosis.two_defaults import other_default
 from ...packet.code import wants_longer_list
 from ...polarity import signed_frames
@@ -15,23 +15,35 @@ from .parameters import MAX_PACKET_BITS, Code
 
 #: The values past a packet's end that are ignored: the padding of a last symbol of up to 8 bits.
 SURPLUS = 7
+#: With a `max_delay`, the soft values of a batch: the short lists take a few milliseconds for them.
+_PROMPT_BATCH = 1 << 16
 
 
 class Receiver:
     """Soft values to payload items, which are bytes if `packed` and else bits."""
 
     def __init__(
-        self, log: _glue.FaultLog, code: Code, packed: bool, either_sign: bool, options: dict[str, Any]
+        self,
+        log: _glue.FaultLog,
+        code: Code,
+        packed: bool,
+        either_sign: bool,
+        max_delay: float | None,
+        options: dict[str, Any],
     ) -> None:
         self._code, self._log = code, log
         self.either_sign = as_flag(either_sign, "either_sign")
+        self.max_delay = as_delay(max_delay)
         # A packet has a multiple of `unit` values.
         if isinstance(code, FixedCode):
             self.unit, most = code.coded_length, max(MAX_PACKET_BITS, code.coded_length)
         else:
             self.unit, most = 8, code.max_coded_length
         rule = _glue.LengthRule(self.unit, most, SURPLUS)
-        self.native = _glue.Receiver(log, rule, isinstance(code, FixedCode), packed, _name_in_hint(code))
+        threads = as_integer(options.get("threads", 1), "threads", 1, MAX_THREADS)
+        self.native = _glue.Receiver(
+            log, rule, isinstance(code, FixedCode), packed, _name_in_hint(code), self.max_delay, threads
+        )
         self._configure(options)
 
     @property
@@ -46,12 +58,18 @@ class Receiver:
         code = self._code
         # The longest packet's decoder needs the most memory, so it is the first to be refused.
         frame = code if isinstance(code, FixedCode) else code.for_payload(code.max_payload)
-        decoder = Decoder(frame, **options)
+        climbs = (
+            self.max_delay is not None
+            and as_choice(options["list_size"], "list_size", LIST_SIZES) > MAX_SHORT_LIST
+        )
+        decoder = Decoder(frame, **options | ({"adaptive": True} if climbs else {}))
         if isinstance(code, FixedCode):
             frames = signed_frames(decoder) if self.either_sign else decoder._frames
         else:
             frames = _core.FrameDecoders(code._native, decoder._native_options, self.either_sign)
-        self.native.configure(frames, _batch_values(decoder.list_size))
+        self.native.configure(
+            frames, _batch_values(decoder.list_size) if self.max_delay is None else _PROMPT_BATCH
+        )
         self.current, self._options = (decoder, frames), options
         if wants_longer_list(code, decoder.list_size):
             self._log.warn_once(
@@ -85,6 +103,10 @@ class Decoding(Block):
     def failure_count(self) -> int:
         """How many frames have failed."""
         return self._receiver.native.failure_count()
+
+    def cut_short_count(self) -> int:
+        """How many packets have failed with longer lists left untried, because of `max_delay`."""
+        return self._receiver.native.cut_short_count()
 
     def frame_error_rate(self) -> float:
         """The share of the frames that failed; 0 before the first."""

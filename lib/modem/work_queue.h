@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+
+namespace gr::sdpolar::modem {
+
+/// Runs tasks, oldest first, on its owner's thread and on `threads` - 1 of its own. A task is given
+/// its thread's number, where the owner's is 0, and must not throw.
+class work_queue {
+public:
+    using task = std::function<void(unsigned thread)>;
+
+    explicit work_queue(unsigned threads) : d_most_threads(threads - 1) {}
+
+    /// Waits for the tasks that have begun, and drops the rest.
+    ~work_queue() {
+        {
+            const std::lock_guard held(d_lock);
+            d_closing = true;
+        }
+        d_added.notify_all();
+        for (std::thread& thread : d_threads)
+            thread.join();
+    }
+
+    /// The owner helps once more tasks wait than would keep the other threads busy.
+    void add(task it) {
+        if (d_threads.size() < d_most_threads)
+            d_threads.emplace_back([this, number = d_threads.size() + 1] { serve(number); });
+        std::unique_lock held(d_lock);
+        d_tasks.push_back(std::move(it));
+        d_added.notify_one();
+        if (d_tasks.size() > 2 * d_most_threads)
+            run_first(held, 0);
+    }
+
+    /// Runs a waiting task. If there is none, it returns when one ends, or after a millisecond.
+    void help() {
+        std::unique_lock held(d_lock);
+        if (d_tasks.empty())
+            d_ended.wait_for(held, std::chrono::milliseconds(1));
+        else
+            run_first(held, 0);
+    }
+
+private:
+    void serve(unsigned thread) {
+        std::unique_lock held(d_lock);
+        while (d_added.wait(held, [&] { return d_closing || !d_tasks.empty(); }), !d_closing) {
+            run_first(held, thread);
+            d_ended.notify_one();
+        }
+    }
+
+    void run_first(std::unique_lock<std::mutex>& held, unsigned thread) {
+        const task it = std::move(d_tasks.front());
+        d_tasks.pop_front();
+        held.unlock();
+        it(thread);
+        held.lock();
+    }
+
+    const size_t d_most_threads;
+    std::vector<std::thread> d_threads;
+    std::mutex d_lock;
+    std::condition_variable d_added, d_ended;
+    std::deque<task> d_tasks;
+    bool d_closing = false;
+};
+
+} // namespace gr::sdpolar::modem
