@@ -206,6 +206,8 @@ def test_parameters_reach_the_blocks_and_a_variable_sets_the_list_size(tmp_path)
         "precision": "int16",
         "adaptive": "True",
         "either_sign": "True",
+        "threads": "2",
+        "max_delay": "0.25",
     }
     graph = every_block(
         code={"source": "file", "path": str(tmp_path / "short.json")},
@@ -216,7 +218,7 @@ def test_parameters_reach_the_blocks_and_a_variable_sets_the_list_size(tmp_path)
         burst_modem={"modulation": "'bpsk'", "rate": "1/3", "samples_per_symbol": "2", "max_offset": "0.1"}
         | {"preamble_scale": "4", "list_size": "8"},
         modem_tx={"gap": "1e3", "len_tag_key": "burst"},
-        modem_rx={"sample_rate": "2e6"},
+        modem_rx={"sample_rate": "2e6", "max_delay": "0.5", "threads": "3"},
     )
     (tmp_path / "every.grc").write_text(yaml.safe_dump(graph))
     spec = importlib.util.spec_from_file_location("every", compiled(tmp_path / "every.grc", tmp_path))
@@ -229,10 +231,15 @@ def test_parameters_reach_the_blocks_and_a_variable_sets_the_list_size(tmp_path)
         "tag",
         False,
     )
+    for receiver in (top.decoder_fb._receiver, top.pdu_decoder._receiver):
+        made = receiver.decoder
+        assert (made.q, made.precision, made.adaptive, made.threads) == (2, "int16", True, 2)
+        assert (receiver.either_sign, receiver.max_delay) == (True, 0.25)
     modem = sdpolar.BurstModem("bpsk", "1/3", 2, 0.1, preamble_scale=4, list_size=8)
     assert top.modem_tx.modem == top.modem_rx.modem == modem
     source = (tmp_path / "every.py").read_text()
     assert "gap=1e3, len_tag_key='burst'" in source and "sample_rate=(2e6) or None" in source
+    assert "max_delay=(0.5) or None, threads=3" in source
     top.start()
     top.set_paths(16)
     top.set_paths(17)

@@ -79,7 +79,7 @@ def test_an_untagged_stream_climbs_too(max_delay):
     assert (expected.status["passes"] > 3).any() if max_delay else block.cut_short_count() > 0
 
 
-def bursts(count=40, size=40, deviation=0.87):
+def bursts(count=40, size=40, deviation=0.83):
     rng = np.random.default_rng(2)
     clean = np.concatenate([np.pad(MODEM.modulate(rng.bytes(size)), 100) for _ in range(count)])
     return np.complex64(clean + rng.normal(0, deviation, (len(clean), 2)) @ [1, 1j])

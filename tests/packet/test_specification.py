@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""An encoder written from docs/packets.md alone, in plain integers, against the product's."""
+"""An encoder written from docs/packets.md, in plain integers, against the product's.
+
+Version 2 borrows the product's tuned codes, which tests/code/test_tuning.py holds to their own page.
+"""
 
 import hashlib
 import random
@@ -72,7 +75,6 @@ def first_u(bits, N, unfrozen, width):
 
 
 def tuned_u(bits, layout):
-    """The layout itself is specified in docs/tuned-codes.md, and has tests of its own."""
     word = int(layout.check_offset) ^ key(len(layout.sent) - 1)
     for bit, column in zip(bits, layout.check_columns, strict=True):
         word ^= bit * int(column)
@@ -150,10 +152,14 @@ def test_the_specification_of_version_2_gives_the_same_bits(p, q, interleave, si
         assert code.encode(payload).tolist() == encode(payload, p, q, interleave, 2), len(payload)
 
 
-def test_the_specification_s_test_vectors():
-    assert [key(i) for i in range(2)] == [0x514E28B7, 0x30F4C306]
-    assert np.packbits(PacketCode().encode(b"polar")).tobytes().hex() == "48f7dca6410af39f3d257e850a2c"
-    assert digest(PacketCode(), [1500]) == "56b0aaf4540bd859f77b896a237687aaa75ddf8ac8f503cb87534b1da9832761"
+@pytest.mark.parametrize(("version", "sizes"), [(1, [1500]), (2, [1500, 2201])])
+def test_the_page_s_test_vectors(version, sizes):
+    page, code = (Path(__file__).parents[2] / "docs/packets.md").read_text(), PacketCode(version=version)
+    assert f"| `0x{key(0):08X}`, `0x{key(1):08X}` |" in page
+    assert re.findall(rf"^\| {version} \|.*`(\w+)` \|$", page, re.M) == [
+        np.packbits(code.encode(b"polar")).tobytes().hex(),
+        *(digest(code, [size]) for size in sizes),
+    ]
 
 
 def test_the_format_never_changes():
@@ -168,15 +174,6 @@ def test_the_format_never_changes():
     ]
     assert digest(PacketCode(interleave=False), sizes)[:16] == "ffa4a8f206fe6064"
     assert PacketCode().for_payload(1500).fingerprint == "0fa1fce4ec067440"
-
-
-def test_the_page_s_test_vectors_for_version_2():
-    page, code = (Path(__file__).parents[2] / "docs/packets.md").read_text(), PacketCode(version=2)
-    assert re.findall(r"^\| 2 \|.*`(\w+)` \|$", page, re.M) == [
-        np.packbits(code.encode(b"polar")).tobytes().hex(),
-        digest(code, [1500]),
-        digest(code, [2201]),
-    ]
 
 
 def test_version_2_never_changes():
