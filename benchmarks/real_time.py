@@ -179,7 +179,7 @@ def unhurried(link: Link, list_size: int) -> Outcome:
 def full_load(name: str, sizes: Sequence[int]) -> float:
     """The items a second at which packets that fail every list up to 16 would take a whole core."""
     link = Link(name, sizes, [LEVELS["marginal"][0] - 0.2] * len(sizes))
-    return link.lengths.sum() / min(unhurried(link, 16).cpu_seconds for _ in range(3))
+    return link.lengths.sum() / min(unhurried(link, 16).cpu_seconds for _ in range(2))
 
 
 def soak(name: str, seconds: float) -> None:
@@ -240,4 +240,5 @@ if __name__ == "__main__":
     parser.add_argument("block", choices=("decoder_fb", "pdu_decoder", "modem_rx"))
     parser.add_argument("--seconds", type=float, default=600, help="of a soak")
     args = parser.parse_args()
+    gr.logging().set_default_level(gr.log_levels.err)  # failing packets are the point
     {"soak": soak, "cost": cost}[args.figure](args.block, args.seconds)

@@ -87,9 +87,12 @@ class decoder_fb(StreamBlock, Decoding):
         self._stream: _glue.StreamDecoder = _glue.StreamDecoder(
             self.gateway, self._receiver.native, self.len_tag_key, self._expansion, on_failure == "tag"
         )
-        frames, self._input_items, payload = buffer_sizes(code, packed, buffer_frames)
+        frames, coded, payload = buffer_sizes(code, packed, buffer_frames)
+        # Only packets of one size share a vector, so a batch of mixed sizes must be larger to fill them.
+        more = 1 if isinstance(code, FixedCode) else 4
+        self._input_items = more * coded
         self._ask_for_input(self._input_items)
-        self.ask_for_outputs([payload, min(2 * frames, 1 << 15)])
+        self.ask_for_outputs([more * payload, min(2 * more * frames, 1 << 15)])
 
     def boundary_moves(self) -> int:
         """How often the search has moved the frame boundary."""
