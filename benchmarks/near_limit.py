@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The tuned codes in docs/error-rates.md: `near_limit.py targets`, `sizes`, `floor` or `channels`."""
+"""The tuned codes in docs/error-rates.md: `near_limit.py JOB`."""
 
 import argparse
 import math
@@ -19,6 +19,13 @@ from scipy.optimize import brentq
 LONG: dict[str, Any] = {"list_size": 1024, "adaptive": True}
 CODE_TARGETS = {128: 2.60, 256: 2.15, 512: 1.75, 1024: 1.52, 2048: 1.30}
 PACKET_TARGETS = {8: 3.15, 16: 2.40, 32: 2.05, 64: 1.65, 128: 1.40, 250: 1.20, 1500: 1.00}
+#: A size, its multiple of `--errors` (a short code's curve is flatter), and then for each decoder an Eb/N0
+#: just under what each version needs.
+VERSION_STARTS = (
+    (32, 10, (2.1, 2.2), (1.85, 1.9), (1.35, 1.55)),
+    (250, 3, (1.35, 1.3), (1.2, 1.1), (1.0, 0.9)),
+    (1500, 1, (1.55, 1.1), (1.4, 0.95), (1.15, 0.8)),
+)
 BPSK = Channel("awgn", "bpsk")
 
 
@@ -33,14 +40,16 @@ def fer_at(code: FixedCode, options: dict[str, Any], ebn0_db: float, errors: int
     return run.points[0]
 
 
-def threshold(code: FixedCode, options: dict[str, Any], start_db: float, errors: int, **link: Any) -> float:
-    """Where 1 frame in 1000 is lost, between two points of `errors` each. `start_db` must be below it."""
+def threshold(
+    code: FixedCode, options: dict[str, Any], start_db: float, errors: int, fer: float = 1e-3, **link: Any
+) -> float:
+    """Where the FER is `fer`, between two points of `errors` each. `start_db` must be below it."""
     step = 1.6 / math.sqrt(min(code.k, 1000)) * (2 if link else 1)
     before = fer_at(code, options, start_db, errors, **link).fer
-    assert before > 1e-3, f"{code!r} already meets it at {start_db} dB"
-    while (after := fer_at(code, options, start_db + step, errors, **link).fer) > 1e-3:
+    assert before > fer, f"{code!r} already meets it at {start_db} dB"
+    while (after := fer_at(code, options, start_db + step, errors, **link).fer) > fer:
         start_db, before = start_db + step, after
-    return start_db + step * math.log(before / 1e-3) / math.log(before / after)
+    return start_db + step * math.log(before / fer) / math.log(before / after)
 
 
 def race(decoders: Sequence[Decoder], ebn0_db: float, errors: int) -> tuple[int, np.ndarray, np.ndarray]:
@@ -89,6 +98,20 @@ def targets(errors: int) -> None:
         )
 
 
+def versions(errors: int) -> None:
+    """Both versions of the packets with the same decoders, where 1 packet in 100 is lost."""
+    decoders = {"L=8": {"list_size": 8}, "L=32": {"list_size": 32}, "adaptive up to L=1024": LONG}
+    print("| payload | decoder | version 1 | version 2 | version 2's gain |")
+    for size, multiple, *starts in VERSION_STARTS:
+        codes = [PacketCode(version=version).for_payload(size) for version in (1, 2)]
+        for (name, options), pair in zip(decoders.items(), starts, strict=True):
+            old, new = (
+                threshold(code, options, start, multiple * errors, 1e-2)
+                for code, start in zip(codes, pair, strict=True)
+            )
+            print(f"| {size} bytes | {name} | {old:.2f} | {new:.2f} | {old - new:.2f} |", flush=True)
+
+
 def sizes(errors: int) -> None:
     """A seeded sample, and the lengths just past each power of two."""
     rng = np.random.default_rng(1)
@@ -124,14 +147,13 @@ def channels(errors: int) -> None:
         ("rayleigh", "16qam", 5.4),
     ):
         link = {"channel": channel, "modulation": modulation}
-        before, after = (
-            threshold(*it, start, errors, **link) for it in ((old, {"list_size": 8}), (new, LONG))
-        )
-        print(f"| {channel} | {modulation} | {before:.2f} | {after:.2f} |", flush=True)
+        columns = ((old, {"list_size": 8}), (old, LONG), (new, LONG))
+        cells = [f"{threshold(*it, start, errors, **link):.2f}" for it in columns]
+        print(f"| {channel} | {modulation} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (targets, sizes, floor, channels)}
+    jobs = {job.__name__: job for job in (targets, versions, sizes, floor, channels)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("job", choices=jobs)
     parser.add_argument("--errors", type=int, default=100, help="for each point, at least")

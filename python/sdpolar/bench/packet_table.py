@@ -17,18 +17,16 @@ DISTINCT_PACKETS = 4096
 class PacketCase:
     name: str
     baseline: str
-    #: The most multiples of the baseline's time that the project aims for.
-    limit: float
 
 
 PACKET_CASES = (
-    PacketCase("mixed-pdu-decoder", "PDU Set + decoder alone", 2),
-    PacketCase("mixed-pdu-encoder", "PDU Set", 2.5),
-    PacketCase("mixed-decoder", "decoder alone", 3),
-    PacketCase("delay-pdu-decoder", "empty Python block", 2),
-    PacketCase("delay-pdu-encoder", "empty Python block", 2),
-    PacketCase("delay-decoder", "empty Python block", 2),
-    PacketCase("delay-encoder", "empty Python block", 2),
+    PacketCase("mixed-pdu-decoder", "PDU Set + decoder alone"),
+    PacketCase("mixed-pdu-encoder", "PDU Set"),
+    PacketCase("mixed-decoder", "decoder alone"),
+    PacketCase("delay-pdu-decoder", "empty Python block"),
+    PacketCase("delay-pdu-encoder", "empty Python block"),
+    PacketCase("delay-decoder", "empty Python block"),
+    PacketCase("delay-encoder", "empty Python block"),
 )
 
 
@@ -100,7 +98,7 @@ def packet_records(case: PacketCase, field: Sequence[Contender]) -> list[dict[st
                 "baseline": case.baseline,
                 "baseline_us": sum(parts),
                 "ratio": us / sum(parts),
-                "limit_ratio": case.limit,
+                "limit_ratio": None,  # a released key
             }
         )
     return records

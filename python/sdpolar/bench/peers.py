@@ -47,7 +47,9 @@ class Aff3ct(Contender):
     rounds_apart = 16
     WIDTHS = (8, 16, 32)
 
-    def __init__(self, binary: str, folder: Path, frames: Frames, list_size: int, adaptive: bool) -> None:
+    def __init__(
+        self, binary: str, folder: Path, frames: Frames, list_size: int, adaptive: bool, count: int
+    ) -> None:
         super().__init__()
         code = frames.code
         assert isinstance(code, PolarCode) and code.crc
@@ -55,10 +57,11 @@ class Aff3ct(Contender):
         order = [*np.setdiff1d(np.arange(code.n), code.frozen), *code.frozen]
         ranking.write_text(f"{code.n}\nawgn\n1.0\n{' '.join(map(str, order))}\n")
         esn0_db = frames.ebn0_db + 10 * math.log10(code.rate)
-        count = 1000 if adaptive else max(20, 400_000 // (code.n * list_size))
+        # With a list of one, its adaptive decoder is its fast SC decoder and a check of the CRC.
+        kind = "ASCL" if adaptive or list_size == 1 else "SCL"
         options = (
             f"-C POLAR -N {code.n} -K {code.k + code.crc.width} --crc-poly {code.crc.polynomial:#x} "
-            f"--crc-size {code.crc.width} --crc-implem FAST --dec-type {'ASCL' if adaptive else 'SCL'} "
+            f"--crc-size {code.crc.width} --crc-implem FAST --dec-type {kind} "
             f"--dec-implem FAST --dec-simd INTRA -L {list_size} -E ESN0 -m {esn0_db:.3f} -M {esn0_db:.3f} "
             f"-t 1 --sim-stats --sim-max-fra {count} -e {count + 1} --ter-freq 0 --enc-fb-gen-method FILE"
         )
@@ -70,6 +73,8 @@ class Aff3ct(Contender):
         for width, tally in self._by_width.items():
             self._runs += 1
             command = [*self._command, "-p", str(width), "--sim-seed", str(self._runs)]
+            if width == 8:  # longer repetition nodes saturate, and double its FER
+                command += ["--dec-polar-nodes", "{R0,R0L,R1,REP_2-8,REPL,SPC}"]
             done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
             tally.record(*parse_aff3ct(done.stdout, done.stderr))
         best = min(self._by_width.values(), key=lambda tally: tally.seconds)

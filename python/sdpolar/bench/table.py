@@ -4,7 +4,7 @@
 import importlib.util
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -28,34 +28,34 @@ class Case:
     adaptive: bool = False
     threads: int = 1
     batch: int | None = None
-    #: The multiple of gr-fec's speed that the project aims for.
-    target: int | None = None
 
 
 CASES = (
-    Case("batch-4", "paper", 2.0, 4, target=500),
-    Case("batch-8", "paper", 2.0, 8, target=340),
-    Case("batch-32", "paper", 2.0, 32, target=450),
+    Case("batch-4", "paper", 2.0, 4),
+    Case("batch-8", "paper", 2.0, 8),
+    Case("batch-32", "paper", 2.0, 32),
     Case("batch-1024", "paper", 2.0, 1024),
-    Case("single-1", "paper", 2.0, 1, how="single", target=300),
-    Case("single", "paper", 2.0, 4, how="single", target=160),
+    Case("single-1", "paper", 2.0, 1, how="single"),
+    Case("single", "paper", 2.0, 4, how="single"),
     Case("single-8", "paper", 2.0, 8, how="single"),
-    Case("single-adaptive", "paper", 2.5, 32, how="single", adaptive=True, batch=8192, target=250),
-    Case("flowgraph", "paper", 2.0, 4, how="flowgraph", target=300),
-    Case("adaptive", "paper", 2.5, 32, adaptive=True, batch=2048, target=600),
+    Case("single-adaptive", "paper", 2.5, 32, how="single", adaptive=True, batch=8192),
+    Case("flowgraph", "paper", 2.0, 4, how="flowgraph"),
+    Case("adaptive", "paper", 2.5, 32, adaptive=True, batch=2048),
     Case("threads-1", "paper", 2.0, 4, batch=16384),
     Case("threads-2", "paper", 2.0, 4, batch=16384, threads=2),
     Case("encoder", "paper", 2.0, 4, how="encode"),
     Case("long-32", "long", 3.5, 32),
     Case("short-256", "short-256", 2.5, 8),
     Case("short-128", "short-128", 3.0, 8),
-    Case("pbch", "pbch", 2.5, 8, target=200),
+    Case("pbch", "pbch", 2.5, 8),
 )
 
 #: About this many values of noisy frames are made for each code: more than the CPU's caches hold.
 POOL_VALUES = 1 << 24
 #: About this many path positions make one timed run, of a few milliseconds.
 RUN_POSITIONS = 1 << 23
+#: At this Eb/N0 frames fail every list. Much lower, AFF3CT's quantiser would round most of one to zero.
+HOPELESS_DB = -5.0
 
 
 def _code(name: str) -> FixedCode:
@@ -100,7 +100,8 @@ def measure(
     @cache
     def frames_of(name: str, ebn0_db: float) -> Frames:
         code = _code(name)
-        return Frames.make(code, ebn0_db, POOL_VALUES // code.coded_length)
+        values = POOL_VALUES // 4 if ebn0_db == HOPELESS_DB else POOL_VALUES
+        return Frames.make(code, ebn0_db, values // code.coded_length)
 
     @cache
     def gr_fec(name: str, ebn0_db: float, list_size: int) -> Contender:
@@ -111,7 +112,11 @@ def measure(
 
         @cache
         def other(name: str, ebn0_db: float, list_size: int, adaptive: bool) -> Contender:
-            return peers.Aff3ct(str(aff3ct), Path(folder), frames_of(name, ebn0_db), list_size, adaptive)
+            frames = frames_of(name, ebn0_db)
+            # Enough for an adaptive decoder's mean, or else a few milliseconds' worth.
+            climbs_seldom = adaptive and ebn0_db != HOPELESS_DB
+            count = 1000 if climbs_seldom else max(20, 400_000 // (frames.code.segment.n * list_size))
+            return peers.Aff3ct(str(aff3ct), Path(folder), frames, list_size, adaptive, count)
 
         entries = []
         for case in cases:
@@ -124,17 +129,24 @@ def measure(
                 "threads": case.threads,
                 "instruction_set": instruction_set,
             }
-            field = {"sdpolar": _ours(case, frames, options)}
+            field, failing = {"sdpolar": _ours(case, frames, options)}, {}
+            if case.how in ("batch", "single"):
+                # An adaptive case's long runs are for frames that mostly stop at the first list.
+                short = replace(case, batch=None) if case.adaptive else case
+                failing["sdpolar"] = _ours(short, frames_of(case.code, HOPELESS_DB), options)
+            if case.how != "encode" and case.code != "pbch" and aff3ct:
+                field["aff3ct"] = other(case.code, case.ebn0_db, case.list_size, case.adaptive)
+                if failing:
+                    failing["aff3ct"] = other(case.code, HOPELESS_DB, case.list_size, case.adaptive)
             if case.how != "encode" and has_gnuradio():
                 peer_list = 4 if case.adaptive or case.how == "single" else min(case.list_size, 32)
                 field["gr_fec"] = gr_fec(case.code, case.ebn0_db, peer_list)
-            if case.how != "encode" and case.code != "pbch" and aff3ct:
-                field["aff3ct"] = other(case.code, case.ebn0_db, case.list_size, case.adaptive)
-            entries.append((case, Decoder(frames.code, **options), field))
+            entries.append((case, Decoder(frames.code, **options), field, failing))
         packet_cases = [case for case in cases if isinstance(case, PacketCase)]
         fields = packet_fields(packet_cases, instruction_set)
         # The blocks' runs are long, and in one race would leave the others few turns.
-        races = [each for each in ([field.values() for _, _, field in entries], fields) if each]
+        alone = [[*field.values(), *failing.values()] for _, _, field, failing in entries]
+        races = [each for each in (alone, fields) if each]
         for each in races:
             race(dict.fromkeys(chain(*each)), seconds / len(races))
     return {
@@ -143,7 +155,9 @@ def measure(
     }
 
 
-def _record(case: Case, decoder: Decoder, field: dict[str, Contender]) -> dict[str, Any]:
+def _record(
+    case: Case, decoder: Decoder, field: dict[str, Contender], failing: dict[str, Contender]
+) -> dict[str, Any]:
     def figures(one: Contender) -> dict[str, Any]:
         return {
             "us_per_frame": one.seconds * 1e6,
@@ -153,8 +167,9 @@ def _record(case: Case, decoder: Decoder, field: dict[str, Contender]) -> dict[s
         }
 
     ours = field["sdpolar"]
+    failing_figures = {name: figures(one) for name, one in failing.items()}
     peer_figures = {
-        name: {**figures(peer), "ratio": peer.seconds / ours.seconds}
+        name: {**figures(peer), "ratio": peer.seconds / ours.seconds, "failing": failing_figures.get(name)}
         for name, peer in field.items()
         if peer is not ours
     }
@@ -169,6 +184,7 @@ def _record(case: Case, decoder: Decoder, field: dict[str, Contender]) -> dict[s
         **figures(ours),
         **({"frames": 0, "frame_errors": 0} if case.how == "encode" else {}),
         "payload_mbps": decoder.code.k / ours.seconds / 1e6,
-        "target_ratio": case.target,
+        "failing": failing_figures.get("sdpolar"),
+        "target_ratio": None,  # a released key
         **peer_figures,
     }

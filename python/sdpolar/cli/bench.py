@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`sdpolar bench`: this machine's decoding speed, beside gr-fec's and AFF3CT's."""
+"""`sdpolar bench`: this machine's decoding speed, beside AFF3CT's and gr-fec's."""
 
 import argparse
 import json
@@ -43,22 +43,25 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _table(records: list[dict[str, Any]]) -> str:
-    titles = {"gr_fec": "gr-fec", "aff3ct": "AFF3CT"}
+    titles = {"aff3ct": "AFF3CT", "gr_fec": "gr-fec"}
     peers = [peer for peer in titles if any(peer in record for record in records)]
-    header = ["case", "n", "k", "L", "Eb/N0", "precision", "us/frame", "Mb/s", "FER"]
+    header = ["case", "n", "k", "L", "Eb/N0", "precision", "us/frame", "failing", "Mb/s", "FER"]
     for peer in peers:
-        header += [f"x {titles[peer]}", *(["aim"] if peer == "gr_fec" else []), "its us", "its FER"]
+        header += [f"x {titles[peer]}", "its us", *(["its failing"] if peer == "aff3ct" else []), "its FER"]
     table = aligned([header, *(_row(record, peers) for record in records)], labels=True)
     names = ", ".join(sorted({record["instruction_set"] for record in records}))
-    return f"{table}\nInstruction set: {names}. Mb/s counts payload bits."
+    return (
+        f"{table}\nInstruction set: {names}. Mb/s counts payload bits. "
+        '"failing" is the us for a frame that fails every list: an adaptive decoder\'s worst case.'
+    )
 
 
 def _packet_table(records: list[dict[str, Any]]) -> str:
-    header = ["case", "measure", "us/packet", "FER", "baseline", "its us", "ratio", "aim"]
+    header = ["case", "measure", "us/packet", "FER", "baseline", "its us", "ratio"]
     rows = [
         [
             *(it["case"], it["measure"], f"{it['us_per_packet']:.1f}", _error_rate(it), it["baseline"]),
-            *(f"{it['baseline_us']:.1f}", f"{it['ratio']:.2f}", f"<= {it['limit_ratio']}"),
+            *(f"{it['baseline_us']:.1f}", f"{it['ratio']:.2f}"),
         ]
         for it in records
     ]
@@ -69,16 +72,18 @@ def _packet_table(records: list[dict[str, Any]]) -> str:
 
 def _row(record: dict[str, Any], peers: list[str]) -> list[str]:
     row = [str(record[name]) for name in ("case", "n", "k", "list_size", "ebn0_db", "precision")]
-    row += [f"{record['us_per_frame']:.2f}", f"{record['payload_mbps']:.0f}", _error_rate(record)]
+    row += [_time(record), _time(record["failing"]), f"{record['payload_mbps']:.0f}", _error_rate(record)]
     for peer in peers:
-        theirs = record.get(peer)
-        cells = ["-"] * 3
-        if theirs:
-            cells = [f"{theirs['ratio']:.1f}", f"{theirs['us_per_frame']:.1f}", _error_rate(theirs)]
-        if peer == "gr_fec":
-            cells.insert(1, str(record["target_ratio"] or "-"))
-        row += cells
+        theirs = record.get(peer, {})
+        row += [f"{theirs['ratio']:.1f}" if theirs else "-", _time(theirs)]
+        if peer == "aff3ct":
+            row.append(_time(theirs.get("failing")))
+        row.append(_error_rate(theirs) if theirs else "-")
     return row
+
+
+def _time(figures: dict[str, Any] | None) -> str:
+    return f"{figures['us_per_frame']:.2f}" if figures else "-"
 
 
 def _error_rate(figures: dict[str, Any]) -> str:
