@@ -4,9 +4,11 @@
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,9 @@ from gnuradio.sdpolar import BurstModem
 from gnuradio.sdpolar.transfer.numbering import unpack
 
 COMMAND = [sys.executable, "-c", "from gnuradio.sdpolar.cli import main; raise SystemExit(main())"]
+#: The next flags gave these recordings of "123456789" before there was a version 2. Never make them anew.
+OLD = {source: Path(__file__).with_name(f"numbering_1_{source}.cs8") for source in ("file", "pipe")}
+OLD_FLAGS = "--sample-rate 200 --symbol-rate 100"
 
 
 @pytest.fixture(autouse=True)
@@ -126,6 +131,37 @@ def test_lost_packets_are_named_and_a_repeat_fills_them(sdpolar, bursts, data):
     assert sdpolar("receive a -o got").status == 0 and Path("got").read_bytes() == data
 
 
+def test_two_files_with_one_crc_are_not_joined(sdpolar, bursts, data):
+    for name, halves in {"old": (data[:496], data[496:992]), "new": (data[8:504], data[504:])}.items():
+        Path(name).write_bytes(b"".join(half + zlib.crc32(half).to_bytes(4, "little") for half in halves))
+    np.concatenate(bursts("old")[:5] + bursts("new")[5:]).tofile("a")
+    assert sdpolar("receive a -o got").status == 1
+    assert Path("got").read_bytes() == Path("old").read_bytes()[:500] + bytes(500)
+
+
+@pytest.mark.parametrize("source", OLD)
+def test_an_old_recording_is_received_whole(sdpolar, source):
+    shutil.copy(OLD[source], "a.cs8")
+    assert sdpolar(f"receive a.cs8 -o got {OLD_FLAGS}").status == 0
+    assert Path("got").read_bytes() == b"123456789"
+
+
+def test_numbering_1_sends_the_old_recording(sdpolar):
+    Path("sent").write_bytes(b"123456789")
+    assert "cbf43926" in sdpolar(f"send sent -o a.cs8 {OLD_FLAGS} --packet-size 5 --numbering 1").err
+    # Another processor may round a sample the other way.
+    assert abs(np.fromfile("a.cs8", np.int8).astype(int) - np.fromfile(OLD["file"], np.int8)).max() <= 1
+
+
+@pytest.mark.parametrize("size, version", [(65501, 2), (65502, 1), (65519, 1)])
+def test_version_2_is_the_default_while_it_has_room(sdpolar, size, version):
+    Path("sent").write_bytes(data := np.random.default_rng(0).bytes(size))
+    result = sdpolar(f"send sent -o a --packet-size {size} --modulation 16qam --rate 9/10")
+    assert ("no room for a hash" in result.err) == (version == 1)
+    (packet,) = BurstModem().receive(np.fromfile("a", np.complex64))
+    assert (unpack(packet.data).version, unpack(packet.data).data) == (version, data)
+
+
 def test_other_files_and_programs_in_the_recording(sdpolar, bursts, data):
     Path("other").write_bytes(data[::-1])
     np.concatenate([BurstModem().modulate(b"CQ CQ"), *bursts(), *bursts("other")]).tofile("a")
@@ -163,6 +199,7 @@ def test_hearing_nothing_keeps_the_old_file(sdpolar, cut, flags, hint):
         ("send sent -o a --sample-rate 0", "--sample-rate must be a positive"),
         ("send sent -o a --offset nan", "--offset must be a finite"),
         ("send sent -o a --packet-size 65520", "--packet-size <= 65519"),
+        ("send sent -o a --packet-size 65502 --numbering 2", "--packet-size <= 65501"),
         ("send sent -o a --repeat 0", "--repeat"),
         ("send sent -o a --rate 0.55", "rate"),
         ("send sent -o a --preamble-scale 17", "--preamble-scale"),

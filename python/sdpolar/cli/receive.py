@@ -70,8 +70,8 @@ def run(args: argparse.Namespace) -> int:
         if chooser.chosen and not live:
             with open_output(args.output) as file:
                 file.writelines(chooser.take(final=True))
+        lines = list(chooser.chosen.faults()) if chooser.chosen else []
 
-    lines = list(chooser.chosen.faults()) if chooser.chosen else []
     status = int(bool(lines) or not chooser.chosen)
     lines += chooser.others()
     if status and listener.cut_short:

@@ -18,7 +18,7 @@ from ..formats.signal_files import FORMATS, named_format
 from ..formats.sources import bytes_left, format_by_name, open_input
 from ..modem import MODULATIONS, RATES, BurstModem
 from ..modem.band import Band
-from ..transfer.numbering import MAX_PACKET_SIZE, Part, packet_count, parts_of_file, parts_of_pipe
+from ..transfer.numbering import MAX_PACKET_SIZE, Part, name_of, packet_count, parts_of_file, parts_of_pipe
 from .modem_options import SAMPLES_PER_SYMBOL, add_modem_arguments, defaults_of, settle
 from .streams import open_output, progress_bar
 
@@ -37,12 +37,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--packet-size", type=int, metavar="BYTES", help=f"of the file, in each {defaults_of('packet_size')}"
     )
     group.add_argument("--repeat", type=int, default=1, metavar="N", help="send the whole file N times")
+    group.add_argument(
+        "--numbering",
+        type=int,
+        choices=MAX_PACKET_SIZE,
+        help="the format's version: 2 checks the file by SHA-256, and 1 is for receivers that know no other "
+        f"(default: 2, or 1 for packets over {MAX_PACKET_SIZE[2]} bytes)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     format = args.format or named_format(args.output) or "cf32"
     band = settle(args, FORMATS[format].is_complex, {})
-    size = as_integer(args.packet_size, "--packet-size", 1, MAX_PACKET_SIZE)
+    size = as_integer(args.packet_size, "--packet-size", 1, MAX_PACKET_SIZE[1])
+    version = args.numbering or (2 if size <= MAX_PACKET_SIZE[2] else 1)
+    if size > MAX_PACKET_SIZE[version]:
+        raise ValueError(f"--numbering 2 needs room for its hash: use --packet-size <= {MAX_PACKET_SIZE[2]}")
     repeat = as_integer(args.repeat, "--repeat", 1)
     modem = BurstModem(args.modulation, args.rate, SAMPLES_PER_SYMBOL, preamble_scale=args.preamble_scale)
     if args.output == "-" and sys.stdout.isatty():
@@ -56,10 +66,10 @@ def run(args: argparse.Namespace) -> int:
 
     half_second = round(band.symbol_rate / 2)
     silence = min(half_second, _RADIO_SILENCE) if band.is_complex else half_second
-    last, samples, finished = Part(0, size, 0, 0, b""), 0, False
+    last, samples, finished = Part(version, b"", size, 0, 0, b""), 0, False
     try:
         with (
-            _open_parts(args.input, size, repeat) as (parts, total),
+            _open_parts(args.input, version, size, repeat) as (parts, total),
             _open_samples(args.output, format, band, modem) as output,
             progress_bar("sending", total, args) as advance,
         ):
@@ -87,26 +97,33 @@ def run(args: argparse.Namespace) -> int:
         times = f", {repeat} times," if repeat > 1 else ""
         print(
             f"sent {last.length} bytes in {count} packet{'s' * (count > 1)}{times} "
-            f"as transfer {last.transfer:08x}\n{band.duration(samples)} of {format}: {band}",
+            f"as transfer {name_of(last.id)}\n{band.duration(samples)} of {format}: {band}",
             file=sys.stderr,
         )
+        if version == 1 and not args.numbering:
+            print(
+                f"packets over {MAX_PACKET_SIZE[2]} bytes leave no room for a hash, so this is --numbering 1",
+                file=sys.stderr,
+            )
     return 0
 
 
 @contextlib.contextmanager
-def _open_parts(path: str, size: int, repeat: int) -> Iterator[tuple[Iterator[Part], int | None]]:
+def _open_parts(
+    path: str, version: int, size: int, repeat: int
+) -> Iterator[tuple[Iterator[Part], int | None]]:
     """The packets to send, and how many they are if that is known."""
     with open_input(path) as source:
         if (length := bytes_left(source)) is not None:
-            yield parts_of_file(source, size, repeat), repeat * packet_count(length, size)
+            yield parts_of_file(source, version, size, repeat), repeat * packet_count(length, size)
         elif repeat == 1:
-            yield parts_of_pipe(source, size), None
+            yield parts_of_pipe(source, version, size), None
         else:
             with tempfile.TemporaryFile() as copy:
                 copy.writelines(iter(lambda: source.read(1 << 20), b""))
                 total = repeat * packet_count(copy.tell(), size)
                 copy.seek(0)
-                yield parts_of_file(copy, size, repeat), total
+                yield parts_of_file(copy, version, size, repeat), total
 
 
 @contextlib.contextmanager

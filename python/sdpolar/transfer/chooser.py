@@ -7,7 +7,7 @@ from typing import IO
 import numpy as np
 
 from ..modem.band import Heard
-from .numbering import unpack
+from .numbering import name_of, unpack
 from .reassembly import Transfer
 
 #: Other transfers that are named on the terminal.
@@ -17,13 +17,13 @@ _SHOWN = 10
 class TransferChooser:
     """Keeps the transfer named `wanted`, else the first that is whole, else the one with most packets.
 
-    Once bytes of a transfer have been taken, it stays the choice.
+    A whole id serves as a name too. Once bytes of a transfer have been taken, it stays the choice.
     """
 
     def __init__(self, spool: IO[bytes], wanted: int | None = None) -> None:
         self.chosen: Transfer | None = None
         self._spool, self._wanted = spool, wanted
-        self._transfers: dict[tuple[int, int], Transfer] = {}
+        self._transfers: dict[tuple[int, bytes, int], Transfer] = {}
         #: The count of each transfer's packets, and the sums of their SNRs and frequencies.
         self._sums: dict[Transfer, np.ndarray] = {}
         self._foreign = 0
@@ -34,7 +34,7 @@ class TransferChooser:
             if not (part := unpack(packet.data)):
                 self._foreign += 1
                 continue
-            key = part.transfer, part.packet_size
+            key = part.version, part.id, part.packet_size
             transfer = self._transfers.setdefault(key, Transfer(*key, self._spool))
             if not transfer.fits(part):
                 self._foreign += 1
@@ -43,7 +43,8 @@ class TransferChooser:
                 [1, packet.snr_db, packet.frequency]
             )
             transfer.add(part)
-            if self._wanted in (None, transfer.name) and self._is_better(transfer):
+            names = int(name_of(part.id), 16), int(part.id.hex(), 16)
+            if self._wanted in (None, *names) and self._is_better(transfer):
                 self.chosen = transfer
 
     def take(self, final: bool) -> Iterator[bytes]:
@@ -60,7 +61,7 @@ class TransferChooser:
         count, snr_db, frequency = self._sums[self.chosen]
         size = "" if self.chosen.length is None else f" ({self.chosen.length} bytes)"
         return (
-            f"received {_share(self.chosen)} of transfer {self.chosen.name:08x}{size}\n"
+            f"received {_share(self.chosen)} of transfer {name_of(self.chosen.id)}{size}\n"
             f"SNR {snr_db / count:.1f} dB, frequency offset {round(frequency / count, 1) + 0:+.1f} Hz"
         )
 
@@ -68,10 +69,13 @@ class TransferChooser:
         """What else was heard."""
         others = [transfer for transfer in self._transfers.values() if transfer is not self.chosen]
         for other in sorted(others, key=lambda transfer: -transfer.heard)[:_SHOWN]:
-            if self.chosen and other.name == self.chosen.name:
+            if self.chosen and other.id == self.chosen.id:
                 yield f"ignored {_share(other)} of the same file, sent with --packet-size {other.packet_size}"
             else:
-                yield f"ignored {_share(other)} of another file; to keep it, use --transfer {other.name:08x}"
+                name = name_of(other.id)
+                if self.chosen and name == name_of(self.chosen.id):
+                    name = other.id.hex()
+                yield f"ignored {_share(other)} of another file; to keep it, use --transfer {name}"
         if len(others) > _SHOWN:
             yield f"ignored packets of {len(others) - _SHOWN} more files"
         if self._foreign:
@@ -80,8 +84,8 @@ class TransferChooser:
     def _is_better(self, transfer: Transfer) -> bool:
         if not self.chosen:
             return True
-        return not (self._taken or self.chosen.complete) and (
-            transfer.complete or transfer.heard > self.chosen.heard
+        return not (self._taken or self.chosen.whole) and (
+            transfer.whole or transfer.heard > self.chosen.heard
         )
 
 

@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Puts a file together from the packets that arrive, in any order, and says which are missing."""
 
+import functools
 import heapq
 import os
-import zlib
 from collections.abc import Iterator
 from typing import IO
 
-from .numbering import Part, packet_count
+from .numbering import Checksum, Part, packet_count
 
 #: Zeros stand for lost packets up to this many bytes, plus `_ZEROS_EACH` for each byte that was heard.
 #: So a false number cannot fill a disk.
@@ -18,8 +18,9 @@ _ZEROS_EACH = 10
 class Transfer:
     """The packets of one file. Their bytes wait in `spool`, which transfers may share."""
 
-    def __init__(self, name: int, packet_size: int, spool: IO[bytes]) -> None:
-        self.name = name
+    def __init__(self, version: int, id: bytes, packet_size: int, spool: IO[bytes]) -> None:
+        self.version = version
+        self.id = id
         self.packet_size = packet_size
         self.length: int | None = None
         self._spool = spool
@@ -27,9 +28,12 @@ class Transfer:
         #: A heap of the numbers that were heard and not yet taken.
         self._waiting: list[int] = []
         self._highest = 0
-        #: Whether the sender read a pipe, and so sends nothing twice and has no checksum.
+        #: Whether the sender read a pipe, and so sends nothing twice and has a random id.
         self._piped = False
-        self._next = self._zeros = self._checksum = 0
+        self._seal = b""
+        #: Whether a packet came twice with different bytes, while others were still missing.
+        self._disputed = False
+        self._next = self._zeros = 0
         self._left_out: set[int] = set()
 
     @property
@@ -46,12 +50,17 @@ class Transfer:
         return self.heard == self.count
 
     @property
+    def whole(self) -> bool:
+        """Whether every packet arrived, and together they are the file that was sent."""
+        return self.complete and not self._doubt
+
+    @property
     def over(self) -> bool:
         """Whether there is nothing more to wait for."""
         return self.complete or (self._piped and self.length is not None)
 
     def fits(self, part: Part) -> bool:
-        """Whether a packet with this transfer's name and packet size agrees with the earlier ones."""
+        """Whether a packet with this transfer's id and packet size agrees with the earlier ones."""
         if self.length is None:
             return part.length is None or part.length >= (self._highest + 1) * self.packet_size * self._piped
         if part.length is None:
@@ -63,7 +72,10 @@ class Transfer:
             self._piped = True
         else:
             self.length = part.length
-        if (part.data or not part.number) and part.number >= self._next and part.number not in self._places:
+        self._seal = self._seal or part.seal
+        if part.number in self._places:
+            self._disputed |= not self.complete and part.data != self._read(part.number)
+        elif (part.data or not part.number) and part.number >= self._next:
             place = self._spool.seek(0, os.SEEK_END)
             self._spool.write(part.data)
             self._places[part.number] = place
@@ -75,9 +87,7 @@ class Transfer:
         end = self._highest + 1 if self.count is None else self.count
         while self._next < end:
             if self._waiting[:1] == [self._next]:
-                self._spool.seek(self._places[heapq.heappop(self._waiting)])
-                data = self._spool.read(self._offset(self._next + 1) - self._offset(self._next))
-                self._checksum = zlib.crc32(data, self._checksum)
+                data = self._read(heapq.heappop(self._waiting))
                 self._next += 1
                 yield data
             elif final or self._piped:
@@ -96,8 +106,23 @@ class Transfer:
             first = stop + 1
         if self.length is None:
             yield f"the end was not heard: whatever followed packet {self._highest} was lost"
-        elif self.complete and not self._piped and self._checksum != self.name:
-            yield "every packet arrived, but the file's checksum is wrong: one of them was false"
+        elif self.complete and self._doubt:
+            yield f"every packet arrived, but {self._doubt}: one of them was false, or from another file"
+
+    @functools.cached_property
+    def _doubt(self) -> str | None:
+        """Why a complete transfer may not be the file that was sent."""
+        checksum = Checksum(self.version)
+        for number in range(self.heard):
+            checksum.add(self._read(number))
+        if checksum.seal != self._seal or not (self._piped or checksum.id == self.id):
+            return "the file's checksum is wrong"
+        # A seal settles a dispute. A CRC does not, since a mixture of two files can have theirs.
+        return "some came twice with different bytes" if self._disputed and not self._seal else None
+
+    def _read(self, number: int) -> bytes:
+        self._spool.seek(self._places[number])
+        return self._spool.read(self._offset(number + 1) - self._offset(number))
 
     def _offset(self, number: int) -> int:
         return (
