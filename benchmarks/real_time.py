@@ -210,9 +210,8 @@ def soak(name: str, seconds: float) -> None:
         )
     print("memory at each tenth, MB:", *(f"{it:.0f}" for it in ours.megabytes))
     print(f"L=16 delivers {short[order].sum()}, of which {(short[order] & ~ours.passed).sum()} were lost")
-    print(
-        f"longer lists saved {(ours.passed & ~short[order]).sum()}, and {block.cut_short_count()} were cut short"
-    )
+    saved = (ours.passed & ~short[order]).sum()
+    print(f"longer lists saved {saved}, and {block.cut_short_count()} were cut short")
 
 
 def cost(name: str, _: float) -> None:
