@@ -14,6 +14,7 @@ from pathlib import Path
 import yaml
 from gnuradio import sdpolar
 from gnuradio.sdpolar import boundary, cli, code, companion, grc_callbacks, polarity
+from gnuradio.sdpolar.recording import sigmf_file
 
 PROMISED = Path(__file__).with_name("interface.txt")
 GRC = Path(__file__).parent.parent / "grc"
@@ -87,6 +88,7 @@ def interface():
         *python_names("sdpolar.boundary", boundary, ["FrameFinder", "Run", "confirmations"]),
         *python_names("sdpolar.code", code, ["BlockCode", "FixedCode", "Layout", "SegmentedCode", "as_crc"]),
         *python_names("sdpolar.companion", companion, ["check_code"]),
+        *python_names("sdpolar.recording.sigmf_file", sigmf_file, ["SigmfRecording"]),
         *python_names("sdpolar.grc_callbacks", grc_callbacks, ["check_code"]),
         *flags(),
         *grc_parameters(),

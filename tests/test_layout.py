@@ -45,7 +45,7 @@ PYTHON_LAYERS = (
     "_support _core _glue grc_callbacks",
     "code companion",
     "decoder reference export formats",
-    "packet nr hardware polarity",
+    "packet nr hardware polarity recording",
     "modem boundary",
     "boundary_follower",
     "diagnosis",

@@ -50,6 +50,7 @@ std::span<const batch_packet> receiver::decode(std::span<batch_packet> packets,
     d_plans.clear();
     size_t bits = 0, words = 0;
     for (const batch_packet& packet : packets) {
+        stop_if_asked(stop); // its size may be new
         const frame_decoder* how = decoder_for(*decoders, rule.used(packet.length));
         const size_t frames = how ? frames_in(rule.used(packet.length)) : 0;
         d_plans.push_back({how, packet.soft, frames, nullptr, nullptr});
@@ -114,7 +115,7 @@ std::span<const batch_packet> receiver::pass_on(std::span<batch_packet> packets)
         return packets;
     }
     if (!d_climber)
-        d_climber.emplace(d_threads);
+        d_climber.reset(new climber(d_threads));
     for (size_t i = 0; i < packets.size(); i++) {
         const frame_run& run = d_plans[i];
         held_packet it{packets[i], run.frames ? std::optional(held_frames(run)) : std::nullopt};

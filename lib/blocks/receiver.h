@@ -117,7 +117,7 @@ private:
     std::vector<batch_packet> d_ready;
     std::atomic<size_t> d_held_count = 0;
     size_t d_held_values = 0;
-    std::optional<climber> d_climber;
+    crewed<climber> d_climber;
 };
 
 } // namespace gr::sdpolar

@@ -41,7 +41,8 @@ void validate(const decoder_options& options, const code& description) {
             "product may be up to 2**28, about 1.2 GB, so use fewer threads or a shorter list");
     if (options.adaptive && description.checks.empty() && description.precoder.empty())
         throw std::invalid_argument("adaptive decoding needs a CRC to tell when a short list has "
-                                    "failed; give the code one, or use adaptive=False");
+                                    "failed; give the code one, or use adaptive=False and, with a "
+                                    "list over 32, no max_delay");
 }
 
 /// The named instruction set alone, or all of them.

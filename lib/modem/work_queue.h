@@ -1,21 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "packet/crew.h"
+
 #include <condition_variable>
 #include <deque>
 #include <functional>
 #include <mutex>
-#include <thread>
 
 namespace gr::sdpolar::modem {
 
-/// Runs tasks, oldest first, on its owner's thread and on `threads` - 1 of its own. A task is given
-/// its thread's number, where the owner's is 0, and must not throw.
+/// Runs tasks, oldest first, on its owner's thread and on the rest of `all_threads`. A task is
+/// given its thread's number, where the owner's is 0, and must not throw.
 class work_queue {
 public:
     using task = std::function<void(unsigned thread)>;
 
-    explicit work_queue(unsigned threads) : d_most_threads(threads - 1) {}
+    explicit work_queue(unsigned all_threads) : threads(all_threads - 1) {}
 
     /// Waits for the tasks that have begun, and drops the rest.
     ~work_queue() {
@@ -24,29 +25,30 @@ public:
             d_closing = true;
         }
         d_added.notify_all();
-        for (std::thread& thread : d_threads)
-            thread.join();
+        threads.join();
     }
 
     /// The owner helps once more tasks wait than would keep the other threads busy.
     void add(task it) {
-        if (d_threads.size() < d_most_threads)
-            d_threads.emplace_back([this, number = d_threads.size() + 1] { serve(number); });
+        threads.grow([this](size_t number) { serve(number); });
         std::unique_lock held(d_lock);
         d_tasks.push_back(std::move(it));
         d_added.notify_one();
-        if (d_tasks.size() > 2 * d_most_threads)
+        if (d_tasks.size() > 2 * threads.size())
             run_first(held, 0);
     }
 
     /// Runs a waiting task. If there is none, it returns when one ends, or after a millisecond.
     void help() {
+        threads.require_no_fork();
         std::unique_lock held(d_lock);
         if (d_tasks.empty())
             d_ended.wait_for(held, std::chrono::milliseconds(1));
         else
             run_first(held, 0);
     }
+
+    crew threads;
 
 private:
     void serve(unsigned thread) {
@@ -65,8 +67,6 @@ private:
         held.lock();
     }
 
-    const size_t d_most_threads;
-    std::vector<std::thread> d_threads;
     std::mutex d_lock;
     std::condition_variable d_added, d_ended;
     std::deque<task> d_tasks;

@@ -45,17 +45,21 @@ climber::~climber() {
         d_closing = true;
     }
     d_added.notify_all();
-    for (std::thread& thread : d_threads)
-        thread.join();
+    threads.join();
 }
 
 void climber::add(std::shared_ptr<climb> it) {
     const std::lock_guard held(d_lock);
-    if (d_threads.size() < d_most_threads)
-        d_threads.emplace_back(&climber::work, this);
-    std::erase_if(d_waiting, [](const auto& other) { return other->d_over.load(); });
-    d_waiting.push_back(std::move(it));
+    threads.grow([this](size_t) { work(); });
+    enqueue(std::move(it));
     d_added.notify_one();
+}
+
+void climber::enqueue(std::shared_ptr<climb> it) {
+    auto& queue = d_waiting[it->result.how.segment->list_sizes[it->d_next_pass]];
+    while (!queue.empty() && queue.front()->d_over)
+        queue.pop_front();
+    queue.push_back(std::move(it));
 }
 
 bool climber::is_over(climb& it, bool at_once) {
@@ -72,11 +76,11 @@ void climber::wait() {
 }
 
 std::shared_ptr<climb> climber::take_next() {
-    const auto next = std::ranges::min_element(d_waiting, {}, [](const auto& it) {
-        return it->result.how.segment->list_sizes[it->d_next_pass];
-    });
-    std::shared_ptr<climb> taken = std::move(*next);
-    d_waiting.erase(next);
+    auto& queue = d_waiting.begin()->second;
+    std::shared_ptr<climb> taken = std::move(queue.back());
+    queue.pop_back();
+    if (queue.empty())
+        d_waiting.erase(d_waiting.begin());
     return taken;
 }
 
@@ -110,20 +114,21 @@ void climber::work() {
             held.unlock();
             climbed = try_rung(*it, result);
             held.lock();
-            if ((climbed = climbed && !it->d_over)) {
-                const double each = seconds(now() - start).count() / positions;
-                d_seconds_a_position =
-                    d_seconds_a_position ? std::min(each, 1.1 * d_seconds_a_position) : each;
+            climbed = climbed && !it->d_over;
+            double each = seconds(now() - start).count() / positions;
+            if (d_seconds_a_position)
+                each = std::min(each, 1.1 * d_seconds_a_position);
+            // A rung that was cut off would have taken longer still.
+            d_seconds_a_position = climbed ? each : std::max(each, d_seconds_a_position);
+            if (climbed) {
                 it->result = std::move(result);
                 it->d_next_pass++;
             }
-        } else {
+        } else if (d_waiting.empty()) {
             d_seconds_a_position *= 0.98; // or one slow moment could rule out every rung for ever
         }
         if (climbed && it->d_next_pass < it->d_end_pass && it->result.run().open_codewords() > 0) {
-            // It is older than those that wait for the same list.
-            d_waiting.insert(
-                std::ranges::upper_bound(d_waiting, it->d_deadline, {}, &climb::d_deadline), it);
+            enqueue(it);
         } else {
             it->d_over = true;
             d_ended.notify_all();

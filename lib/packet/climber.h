@@ -2,13 +2,15 @@
 // Long lists in the time that is left over.
 #pragma once
 
+#include "crew.h"
 #include "frame_decoder.h"
 
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
+#include <deque>
+#include <map>
 #include <mutex>
-#include <thread>
 
 namespace gr::sdpolar {
 
@@ -38,13 +40,14 @@ private:
     std::atomic<bool> d_over = false;
 };
 
-/// Runs climbs a rung at a time, the shortest list first, on threads of a low priority.
+/// Runs climbs a rung at a time, on threads of a low priority. The shortest list goes first, and of
+/// those the newest: when there is too little time for all, the oldest would be cut off halfway.
 ///
 /// Their owner never waits for a rung: at a climb's deadline it takes the result that there is. So
 /// however these threads are starved, nothing is late.
 class climber {
 public:
-    explicit climber(unsigned threads) : d_most_threads(threads) {}
+    explicit climber(unsigned most_threads) : threads(most_threads) {}
     ~climber();
 
     void add(std::shared_ptr<climb> it);
@@ -55,17 +58,18 @@ public:
     /// Returns when a climb ends, or after a millisecond.
     void wait();
 
+    crew threads;
+
 private:
     void work();
+    void enqueue(std::shared_ptr<climb> it);
     std::shared_ptr<climb> take_next();
     /// Returns false if the climb was ended meanwhile.
     bool try_rung(climb& it, held_frames& result);
 
-    const unsigned d_most_threads;
-    std::vector<std::thread> d_threads;
     std::mutex d_lock;
     std::condition_variable d_added, d_ended;
-    std::vector<std::shared_ptr<climb>> d_waiting;
+    std::map<unsigned, std::deque<std::shared_ptr<climb>>> d_waiting; ///< by list; none is empty
     double d_seconds_a_position = 0; ///< of one path, lately; it errs on the low side
     std::atomic<bool> d_closing = false;
 };

@@ -173,6 +173,7 @@ void run_decoder::decode_once(std::span<const frame_run> runs, const acceptance&
 }
 
 void run_decoder::decode_gathered(const acceptance& accept, const effort& work) {
+    stop_if_asked(work.stop); // so small a decoding never asks by itself
     const segment_decoder& segment = *d_gathered[0].how->segment;
     const size_t count = std::exchange(d_codewords, 0);
     const size_t k = segment.inner.payload_length(), length = segment.inner.sent_length();

@@ -7,6 +7,11 @@
 
 namespace gr::sdpolar {
 
+inline void stop_if_asked(const stop_request* stop) {
+    if (stop && (*stop)())
+        throw stopped();
+}
+
 struct frame_decoder {
     std::shared_ptr<const framing> frame;
     std::shared_ptr<const segment_decoder> segment;

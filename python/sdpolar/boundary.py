@@ -71,6 +71,7 @@ class FrameFinder:
         length: the soft values of a frame.
         confirmations: as the function of that name gives. `None` never moves the boundary.
         tries_per_frame: the work that noise may cost. More finds a signal sooner after noise.
+        max_values: the soft values that one search may decode. Fewer spread the work over more frames.
     """
 
     def __init__(
@@ -79,6 +80,7 @@ class FrameFinder:
         length: int,
         confirmations: int | None,
         tries_per_frame: int = TRIES_PER_FRAME,
+        max_values: int = MAX_VALUES,
     ) -> None:
         self.confirmations = confirmations
         #: Where the next frame starts in the stream.
@@ -91,7 +93,7 @@ class FrameFinder:
         shifts = np.arange(1, length)
         self._shifts = shifts[np.argsort(np.minimum(shifts, length - shifts), kind="stable")]
         self._next_shift = 0
-        self._search_size = min(length - 1, max(1, MAX_VALUES // length))
+        self._search_size = min(length - 1, max(1, max_values // length))
         self._search_interval = -(-self._search_size * length // tries_per_frame)
         self._sweep = -(-shifts.size // self._search_size)  # searches that cover every boundary
         self._saved = (max(SAVED_SEARCHES, self._sweep) - 1) * self._search_interval

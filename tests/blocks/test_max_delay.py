@@ -79,6 +79,16 @@ def test_an_untagged_stream_climbs_too(max_delay):
     assert (expected.status["passes"] > 3).any() if max_delay else block.cut_short_count() > 0
 
 
+def test_with_a_deadline_the_search_comes_in_pieces_and_still_goes_back():
+    code, bits = sdpolar.PolarCode(2048, 1000), random_bits(40, 1000)
+    soft = soft_of(code, bits, 0.5).ravel()[1000:]
+    block = sdpolar.decoder_fb(code, 64, len_tag_key="", max_delay=0)
+    assert run(block, soft).items.tolist() == bits[1:].ravel().tolist()
+    unhurried = sdpolar.decoder_fb(code, 8, len_tag_key="")
+    run(unhurried, soft)
+    assert block.failure_count() > unhurried.failure_count() + 5
+
+
 def bursts(count=40, size=40, deviation=0.83):
     rng = np.random.default_rng(2)
     clean = np.concatenate([np.pad(MODEM.modulate(rng.bytes(size)), 100) for _ in range(count)])

@@ -37,14 +37,15 @@ struct payload_reader::job {
     std::vector<sample> symbols = {};
     std::shared_ptr<climb> climbing = {};
     std::exception_ptr error = {};
+    bool was_stopped = false;
     std::atomic<bool> done = false; ///< but for its climb
 };
 
 payload_reader::payload_reader(std::shared_ptr<const waveform> form, kernel_set kernels,
                                const burst_options& options, const pace& how)
     : d_form(form), d_options(payload_options(options)), d_max_delay(how.max_delay),
-      d_demodulators(checked_threads(how), demodulator(kernels, form)), d_climber(how.threads),
-      d_queue(how.threads) {}
+      d_demodulators(checked_threads(how), demodulator(kernels, form)),
+      d_climber(new climber(how.threads)), d_queue(new work_queue(how.threads)) {}
 
 payload_reader::~payload_reader() {
     d_closing = true;
@@ -78,14 +79,24 @@ void payload_reader::read(const burst& heard, stream_view stream, int64_t end) {
     it->limit = stream.limit;
     if (d_max_delay)
         it->deadline = deadline_for(std::chrono::steady_clock::now(), *d_max_delay);
-    d_queue.add([this, it](unsigned thread) {
+    d_queue->add([this, it](unsigned thread) {
         try {
             work(*it, thread);
+        } catch (const stopped&) {
+            it->was_stopped = true;
+            if (thread == 0)
+                d_stopped = true;
         } catch (...) {
             it->error = std::current_exception();
         }
         it->done = true;
     });
+    pass_on_stop();
+}
+
+void payload_reader::pass_on_stop() {
+    if (std::exchange(d_stopped, false))
+        throw stopped();
 }
 
 void payload_reader::work(job& it, unsigned thread) {
@@ -118,7 +129,7 @@ void payload_reader::work(job& it, unsigned thread) {
     decoding.end_pass = d_max_delay ? std::min(passes, segment.short_passes) : passes;
     decoding.decode({&run, 1});
     if (decoding.end_pass < passes && run.open_codewords() > 0)
-        d_climber.add(it.climbing = std::make_shared<climb>(run, passes, it.deadline));
+        d_climber->add(it.climbing = std::make_shared<climb>(run, passes, it.deadline));
     else
         settle(it);
 }
@@ -135,13 +146,15 @@ void payload_reader::settle(job& it) const {
 
 void payload_reader::collect(std::vector<received_burst>& out) {
     const auto is_ready = [&](const job& it) {
-        return it.done && (!it.climbing || it.error || d_climber.is_over(*it.climbing));
+        return it.done && (!it.climbing || it.error || d_climber->is_over(*it.climbing));
     };
     while (!d_jobs.empty() && is_ready(*d_jobs.front())) {
         const std::shared_ptr<job> it = std::move(d_jobs.front());
         d_jobs.pop_front();
         d_pending_symbols -= it->heard.layout.symbols;
-        d_lost += bool(it->error);
+        d_lost += it->error || it->was_stopped;
+        if (it->was_stopped)
+            continue;
         if (it->error)
             std::rethrow_exception(it->error);
         received_burst& result = it->result;
@@ -164,9 +177,10 @@ void payload_reader::collect(std::vector<received_burst>& out) {
 
 void payload_reader::wait() {
     if (!d_jobs.empty() && !d_jobs.front()->done)
-        d_queue.help();
+        d_queue->help();
     else if (!d_jobs.empty() && d_jobs.front()->climbing)
-        d_climber.wait();
+        d_climber->wait();
+    pass_on_stop();
 }
 
 int64_t payload_reader::oldest_start() const {

@@ -42,7 +42,7 @@ public:
 
     /// The bursts that it has taken, and `collect` has not given.
     size_t pending_count() const { return d_jobs.size(); }
-    /// Those whose decoding threw.
+    /// Those whose decoding threw, or was stopped.
     size_t lost_count() const { return d_lost; }
     /// Whether so much is pending that it should be given no more.
     bool is_full() const {
@@ -52,7 +52,8 @@ public:
     int64_t oldest_start() const;
 
     bool keep_symbols = false;
-    /// For the decodings on the caller's thread. A burst whose decoding it stops is lost.
+    /// For the decodings on the caller's thread. `read` or `wait` then throws, and that burst is
+    /// lost.
     const stop_request* stop = nullptr;
 
 private:
@@ -61,6 +62,7 @@ private:
     std::shared_ptr<job> add(const burst& it, std::optional<int64_t> end);
     void work(job& it, unsigned thread);
     void settle(job& it) const;
+    void pass_on_stop();
 
     const std::shared_ptr<const waveform> d_form;
     const decoder_options d_options;
@@ -71,8 +73,10 @@ private:
     int64_t d_passed_end = 0; ///< of the last burst that passed
     std::vector<uint8_t> d_passed_payload;
     std::atomic<bool> d_closing = false;
-    climber d_climber;
-    work_queue d_queue;
+    bool d_stopped =
+        false; ///< a decoding on the caller's thread was, and the caller is yet to hear
+    crewed<climber> d_climber;
+    crewed<work_queue> d_queue;
 };
 
 } // namespace gr::sdpolar::modem

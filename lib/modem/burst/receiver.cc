@@ -52,8 +52,7 @@ void burst_receiver::finish(std::vector<received_burst>& out) {
 }
 
 void burst_receiver::wait(std::vector<received_burst>& out) {
-    if (payloads.stop && (*payloads.stop)())
-        throw stopped();
+    stop_if_asked(payloads.stop);
     payloads.wait();
     payloads.collect(out);
 }

@@ -97,6 +97,8 @@ void bind_modem(py::module_& module) {
         }))
         .def("push", &python_receiver::push)
         .def("finish", &python_receiver::finish)
+        .def("pending_from",
+             [](const python_receiver& self) { return self.inner.payloads.oldest_start(); })
         .def_readonly("cut_short", &python_receiver::cut_short);
 }
 

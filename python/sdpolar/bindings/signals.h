@@ -23,10 +23,13 @@ void interruptibly(Work work, pybind11::handle other = {}) {
     struct {
         py::handle other;
         std::optional<clock::time_point> asked;
-    } state{other, {}};
+        bool raised;
+    } state{other, {}, false};
     const stop_request stop = [&state] {
         if (!state.other && PyThread_get_thread_ident() != main_thread)
             return false;
+        if (state.raised)
+            return true;
         // Another thread may keep the GIL for 5 ms each time that it is asked for.
         if (state.asked && clock::now() - *state.asked < std::chrono::milliseconds(50))
             return false;
@@ -35,7 +38,7 @@ void interruptibly(Work work, pybind11::handle other = {}) {
         const py::gil_scoped_acquire locked;
         if (state.other && py::cast<bool>(state.other()))
             PyErr_SetString(PyExc_InterruptedError, "the decoding was stopped");
-        return PyErr_Occurred() || PyErr_CheckSignals() != 0;
+        return state.raised = PyErr_Occurred() || PyErr_CheckSignals() != 0;
     };
     try {
         const py::gil_scoped_release unlocked;

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import _glue
-from ..boundary import FrameFinder, confirmations, has_false_boundaries, search_decoder
+from ..boundary import MAX_VALUES, FrameFinder, confirmations, has_false_boundaries, search_decoder
 from ..code import FixedCode
 from ..code.scalars import as_flag
 from ..decoder import Decoder
@@ -19,6 +19,8 @@ from ._parts.status import STATUS_ITEM
 from ._parts.stream import CALLED_PRODUCE, StreamBlock
 
 _NO_SIGNS = (np.empty(0, np.uint8),) * 2
+#: With a `max_delay`, the soft values of one search for the boundary: a few milliseconds' work.
+_PROMPT_SEARCH = 1 << 18
 
 
 class decoder_fb(StreamBlock, Decoding):
@@ -134,10 +136,10 @@ class decoder_fb(StreamBlock, Decoding):
     def _take_untagged(self, items: np.ndarray) -> None:
         # One decoder for the whole call, though another thread may change the list size.
         decoder, code = self._receiver.current
-        signed = self._receiver.either_sign
-        finder = self._finder or FrameFinder(decoder.decode, self._receiver.unit, None)
+        signed, short = self._receiver.either_sign, self._receiver.max_delay is not None
+        most = _PROMPT_SEARCH if short else MAX_VALUES
+        finder = self._finder or FrameFinder(decoder.decode, self._receiver.unit, None, max_values=most)
         if finder is not self._finder or decoder is not self._finding_with:
-            short = self._receiver.max_delay is not None
             finder.decode = decoding(decoder, signed, short_lists=short, stop=_glue.asked_to_stop)
             finder.probe = decoding(search_decoder(decoder), signed, stop=_glue.asked_to_stop)
             finder.confirmations = confirmations(decoder, signed) if self._searching else None

@@ -17,6 +17,8 @@ _EDGE = (1 + ROLL_OFF) / 2
 _MAX_SAMPLES_PER_SYMBOL = 100_000
 #: At 4 samples a symbol, a peak between samples is at most 1 / cos(pi * _EDGE / 4) = 1.16 of theirs.
 _LEVEL = 0.8
+#: Lanes that hear one burst put its start within so many samples, which is less than any header.
+_SAME_BURST = 64
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,7 @@ class Listener:
             _Lane(band, modem, channel, speed, pace) for channel in range(channels) for speed in speeds
         ]
         self._searching = True
+        self._found: list[tuple[_Lane, ReceivedPacket]] = []
 
     @property
     def failures(self) -> int:
@@ -97,7 +100,12 @@ class Listener:
 
     def push(self, piece: np.ndarray | None) -> list[Heard]:
         """The packets that a piece completes, each as it was heard best. `None` ends the stream."""
-        found = [(lane, packet) for lane in self._lanes for packet in lane.push(piece)]
+        for lane in self._lanes:
+            self._found += [(lane, packet) for packet in lane.push(piece)]
+        # With threads or a deadline, another lane may still be at work on this burst or an earlier one.
+        limit = min(lane.receiver._pending_from() / lane.speed for lane in self._lanes) - _SAME_BURST
+        found = [(lane, packet) for lane, packet in self._found if packet.start / lane.speed < limit]
+        self._found = [(lane, packet) for lane, packet in self._found if packet.start / lane.speed >= limit]
         if found and self._searching:
             lane, packet = max(found, key=lambda pair: pair[1].snr_db)
             speed = lane.speed * (1 + packet.clock_ppm / 1e6)
@@ -133,8 +141,10 @@ class _Lane:
         """The packets that pass."""
         if piece is None:
             pieces = list(self._resampler.finish())
-        else:
+        elif len(piece):
             pieces = list(self._resampler.push(self._mixer.push(piece[:, self._channel])))
+        else:
+            pieces = []
         packets = self.receiver.push(np.concatenate(pieces) if pieces else [])
         if piece is None:
             packets += self.receiver.finish()

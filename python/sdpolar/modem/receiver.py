@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiver of a stream that comes in pieces."""
 
+import math
 import threading
 from typing import NamedTuple
 
@@ -34,6 +35,8 @@ class StreamReceiver:
     def __init__(self, native: _core.BurstReceiver) -> None:
         self._native: _core.BurstReceiver | None = native
         self._cut_short = 0
+        #: Those of an interrupted call come with the next.
+        self._packets: list[ReceivedPacket] = []
         self._lock = threading.Lock()
 
     def push(self, samples: ArrayLike) -> list[ReceivedPacket]:
@@ -51,26 +54,33 @@ class StreamReceiver:
                 f"samples must be complex, not {values.dtype}; if I and Q take turns, "
                 "pass samples[0::2] + 1j * samples[1::2]"
             )
-        packets: list[ReceivedPacket] = []
         with self._lock, np.errstate(over="ignore", invalid="ignore"):
             native = self._running()
             for first in range(0, max(len(values), 1), _PIECE):
                 piece = np.require(values[first : first + _PIECE], np.complex64, ["C", "A"])
-                packets += map(ReceivedPacket._make, native.push(piece))
-        return packets
+                self._packets += map(ReceivedPacket._make, native.push(piece))
+            return self._take()
 
     def finish(self) -> list[ReceivedPacket]:
         """Ends the stream, and decodes what there is of a burst that it cut short."""
         with self._lock:
             if self._native is None:
                 return []
-            packets = self._native.finish()
+            self._packets += map(ReceivedPacket._make, self._native.finish())
             self._cut_short, self._native = self._native.cut_short, None
-            return list(map(ReceivedPacket._make, packets))
+            return self._take()
 
     def cut_short_count(self) -> int:
         """How many packets have failed with longer lists left untried, because of `max_delay`."""
         return native.cut_short if (native := self._native) else self._cut_short
+
+    def _pending_from(self) -> float:
+        """The earliest start of the bursts that have ended, and whose packets are still to come."""
+        return self._native.pending_from() if self._native else math.inf
+
+    def _take(self) -> list[ReceivedPacket]:
+        packets, self._packets = self._packets, []
+        return packets
 
     def _running(self) -> _core.BurstReceiver:
         if self._native is None:
