@@ -70,8 +70,8 @@ set_source_files_properties(modem/burst/kernels.cc PROPERTIES SKIP_UNITY_BUILD_I
 # The receiver lets no NaN in, so complex products need no check for one.
 target_compile_options(sdpolar_modem PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
-add_library(sdpolar_sim STATIC sim/channel.cc sim/link.cc)
-target_link_libraries(sdpolar_sim PUBLIC sdpolar_core PRIVATE sdpolar_vector)
+add_library(sdpolar_sim STATIC sim/channel.cc sim/eight_points.cc sim/link.cc)
+target_link_libraries(sdpolar_sim PUBLIC sdpolar_core PRIVATE sdpolar_modem sdpolar_vector)
 
 # The kernels say where to unroll; -O3 only makes them larger and slower to build.
 set(kernel_level -O2)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Compiles the channel for every instruction set, and picks one as the decoder does.
 #include "channel.h"
+#include "eight_points.h"
 #include "modem/demapper.h"
 
 #include <gnuradio/sdpolar/decoder.h>
@@ -23,7 +24,7 @@
 namespace gr::sdpolar::sim {
 namespace {
 
-using kernel = void (*)(const channel&, batch_seed, const uint8_t*, size_t, float*);
+using kernel = void (*)(const channel&, batch_seed, const uint8_t*, size_t, size_t, float*);
 
 kernel kernel_for(const std::string& wanted) {
     static const std::vector<std::string> usable = instruction_sets();
@@ -40,16 +41,19 @@ kernel kernel_for(const std::string& wanted) {
 
 } // namespace
 
-void channel::transmit(batch_seed seed, std::span<const uint8_t> bits,
+void channel::transmit(batch_seed seed, std::span<const uint8_t> bits, size_t frame_length,
                        std::span<float> soft) const {
-    if (bits_per_symbol != 1 && bits_per_symbol != 2 && bits_per_symbol != 4)
-        throw std::invalid_argument("a symbol has 1, 2 or 4 bits");
-    if (bits.size() != soft.size() || bits.size() % bits_per_symbol)
+    if (bits_per_symbol == 0 || bits_per_symbol == 5 || bits_per_symbol > 6)
+        throw std::invalid_argument("a symbol has 1, 2, 3, 4 or 6 bits");
+    if (bits.size() != soft.size() || bits.size() % bits_per_symbol ||
+        frame_length % bits_per_symbol || (frame_length == 0 && !bits.empty()))
         throw std::invalid_argument("the bits must fill whole symbols, with a soft value for each");
     const bool probability = kind == medium::erasure || kind == medium::symmetric;
     if (!(level >= 0 && level <= (probability ? 1 : 1e30)))
         throw std::invalid_argument("the channel's level is out of range");
-    kernel_for(instruction_set)(*this, seed, bits.data(), bits.size(), soft.data());
+    if (!(k_factor >= 0) || coherence == 0)
+        throw std::invalid_argument("the K factor or the coherence is out of range");
+    kernel_for(instruction_set)(*this, seed, bits.data(), bits.size(), frame_length, soft.data());
 }
 
 } // namespace gr::sdpolar::sim

@@ -52,7 +52,7 @@ link::link(encoder sender, std::vector<decoder> receivers, framing shape, size_t
         throw std::invalid_argument("the framing does not fit the code");
 }
 
-void link::run(const channel& path, batch_seed first, size_t frames,
+void link::run(const transmission& path, batch_seed first, size_t frames,
                std::span<tally> tallies) const {
     const size_t batches = frames / d_batch_frames + (frames % d_batch_frames != 0);
     if (batches > tallies.size() || tallies.size() != batches * d_receivers.size())
@@ -67,7 +67,7 @@ void link::run(const channel& path, batch_seed first, size_t frames,
     }
 }
 
-void link::send(const channel& path, batch_seed seed, buffers& batch) const {
+void link::send(const transmission& path, batch_seed seed, buffers& batch) const {
     batch.payload.resize(batch.frames * d_payload_length);
     batch.coded.resize(batch.frames * d_coded_length);
     batch.soft.resize(batch.coded.size());
@@ -76,7 +76,7 @@ void link::send(const channel& path, batch_seed seed, buffers& batch) const {
         std::fill_n(&batch.payload[frame * d_payload_length], d_shape.filler, 0);
     d_sender.encode(batch.payload, batch.coded);
     if (d_shape.places.empty())
-        return path.transmit(seed, batch.coded, batch.soft);
+        return path(seed, batch.coded, d_shape.air_length, batch.soft);
 
     const uint32_t* const places = d_shape.places.data();
     const size_t length = d_coded_length;
@@ -89,7 +89,7 @@ void link::send(const channel& path, batch_seed seed, buffers& batch) const {
         for (size_t i = 0; i < length; ++i)
             air[places[i]] = coded[i];
     }
-    path.transmit(seed, batch.air, batch.received);
+    path(seed, batch.air, d_shape.air_length, batch.received);
     for (size_t frame = 0; frame < batch.frames; ++frame) {
         const float* const received = &batch.received[frame * d_shape.air_length];
         float* const soft = &batch.soft[frame * length];

@@ -1,12 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "channel.h"
+#include "random.h"
 
 #include <gnuradio/sdpolar/decoder.h>
 #include <gnuradio/sdpolar/encoder.h>
 
+#include <functional>
+
 namespace gr::sdpolar::sim {
+
+/// Turns a batch's bits into soft values, as `channel::transmit` does.
+using transmission = std::function<void(batch_seed, std::span<const uint8_t> bits,
+                                        size_t frame_length, std::span<float> soft)>;
 
 /// How a frame is made of codewords.
 struct framing {
@@ -32,12 +38,13 @@ public:
 
     /// Simulates `frames` frames, from batch `first.batch` on; the last batch may be short.
     /// `tallies` has an entry for each batch and decoder.
-    void run(const channel& path, batch_seed first, size_t frames, std::span<tally> tallies) const;
+    void run(const transmission& path, batch_seed first, size_t frames,
+             std::span<tally> tallies) const;
 
 private:
     struct buffers;
 
-    void send(const channel& path, batch_seed seed, buffers& batch) const;
+    void send(const transmission& path, batch_seed seed, buffers& batch) const;
     tally receive(const decoder& receiver, buffers& batch) const;
 
     encoder d_sender;

@@ -8,7 +8,8 @@
 #endif
 
 #include "channel.h"
-#include "noise-inl.h"
+#include "eight_points.h"
+#include "fading-inl.h"
 
 #include <algorithm>
 #include <cmath>
@@ -42,17 +43,26 @@ HWY_INLINE void send_symbols(const uint8_t* HWY_RESTRICT bits, const float* HWY_
 
 template <unsigned bits_per_symbol>
 void add_noise(const channel& path, batch_seed seed, const uint8_t* bits, size_t count,
-               float* soft) {
-    const float gain = float(std::sqrt(2 * path.level / modem::mean_power(bits_per_symbol)));
-    noise_source noises(seed, stream::noise), fadings(seed, stream::fading);
+               size_t frame_length, float* soft) {
+    constexpr bool eight_points = bits_per_symbol % 3 == 0;
+    constexpr size_t step = eight_points ? chunk / 2 * bits_per_symbol : chunk;
+    noise_source noises(seed, stream::noise);
+    fading_source fadings(path, seed, frame_length / bits_per_symbol);
     alignas(64) float noise[chunk], fading[chunk];
     std::fill_n(fading, chunk, 1.0f);
-    for (size_t at = 0; at < count; at += chunk) {
-        const size_t symbols = std::min(chunk, count - at) / bits_per_symbol;
+    for (size_t at = 0; at < count; at += step) {
+        const size_t symbols = std::min(step, count - at) / bits_per_symbol;
         noises.gaussian(noise, bits_per_symbol == 1 ? symbols : 2 * symbols);
-        if (path.kind == medium::rayleigh)
-            fadings.rayleigh(fading, symbols);
-        send_symbols<bits_per_symbol>(bits + at, fading, noise, gain, symbols, soft + at);
+        if (path.kind != medium::awgn)
+            fadings.fill(fading, symbols);
+        if constexpr (eight_points) {
+            send_eight_points(bits_per_symbol, path.level, bits + at, fading, noise, symbols,
+                              soft + at);
+        } else {
+            const float gain =
+                float(std::sqrt(2 * path.level / modem::mean_power(bits_per_symbol)));
+            send_symbols<bits_per_symbol>(bits + at, fading, noise, gain, symbols, soft + at);
+        }
     }
 }
 
@@ -74,15 +84,19 @@ inline void erase_or_flip(const channel& path, batch_seed seed, const uint8_t* H
 }
 
 void transmit(const channel& path, batch_seed seed, const uint8_t* bits, size_t count,
-              float* soft) {
+              size_t frame_length, float* soft) {
     if (path.kind == medium::erasure || path.kind == medium::symmetric)
         erase_or_flip(path, seed, bits, count, soft);
     else if (path.bits_per_symbol == 1)
-        add_noise<1>(path, seed, bits, count, soft);
+        add_noise<1>(path, seed, bits, count, frame_length, soft);
     else if (path.bits_per_symbol == 2)
-        add_noise<2>(path, seed, bits, count, soft);
+        add_noise<2>(path, seed, bits, count, frame_length, soft);
+    else if (path.bits_per_symbol == 3)
+        add_noise<3>(path, seed, bits, count, frame_length, soft);
+    else if (path.bits_per_symbol == 4)
+        add_noise<4>(path, seed, bits, count, frame_length, soft);
     else
-        add_noise<4>(path, seed, bits, count, soft);
+        add_noise<6>(path, seed, bits, count, frame_length, soft);
 }
 
 } // namespace gr::sdpolar::sim::HWY_NAMESPACE

@@ -120,8 +120,19 @@ class FrameDecoders:
     ) -> Callable[..., _Result]: ...
 
 class Channel:
-    def __init__(self, medium: str, bits_per_symbol: int, level: float, instruction_set: str, /) -> None: ...
-    def transmit(self, key: int, batch: int, bits: np.ndarray, soft: np.ndarray, /) -> None: ...
+    def __init__(
+        self,
+        medium: str,
+        bits_per_symbol: int,
+        level: float,
+        instruction_set: str,
+        k_factor: float,
+        coherence: int,
+        /,
+    ) -> None: ...
+    def transmit(
+        self, key: int, batch: int, bits: np.ndarray, soft: np.ndarray, frame_length: int | None = None
+    ) -> None: ...
 
 class Link:
     def __init__(
@@ -136,7 +147,13 @@ class Link:
         batch_frames: int,
     ) -> None: ...
     def run(
-        self, channel: Channel, key: int, first_batch: int, frames: int, tallies: np.ndarray, /
+        self,
+        channel: Channel | Callable[[int, bytes], np.ndarray],
+        key: int,
+        first_batch: int,
+        frames: int,
+        tallies: np.ndarray,
+        /,
     ) -> None: ...
 
 class BurstModem:

@@ -87,6 +87,95 @@ def test_a_symbols_bits_share_its_fade():
     assert stats.kstest(power[::2], "expon").pvalue > 1e-3
 
 
+def constellation(modulation):
+    """Each point's bits, and the points at unit mean power."""
+    width = Channel(modulation=modulation).bits_per_symbol
+    labels = np.arange(1 << width)[:, None] >> np.arange(width)[::-1] & 1
+    s = 2 * labels.T - 1
+    if modulation == "8psk":
+        angle = np.pi / 4 + s[2] * np.pi / 8
+        return labels, s[0] * np.cos(angle) + 1j * s[1] * np.sin(angle)
+    return labels, (s[0] * (4 + s[2] * (2 + s[4])) + 1j * s[1] * (4 + s[3] * (2 + s[5]))) / 42**0.5
+
+
+def numpy_link(channel, esn0_db, symbols):
+    """The values sent, and for each the log-likelihood of every point."""
+    random, (_, points) = np.random.default_rng(1), constellation(channel.modulation)
+    noise, scattered = (random.standard_normal((2, symbols, 2)) / 2**0.5) @ [1, 1j]
+    k = channel.k_factor or 0
+    fade = (k**0.5 + scattered) / (k + 1) ** 0.5 if channel.fades else np.ones(symbols)
+    gain, sent = 10 ** (esn0_db / 20) * fade, random.integers(0, len(points), symbols)
+    return sent, -(np.abs((gain * points[sent] + noise)[:, None] - gain[:, None] * points) ** 2)
+
+
+DENSE = [
+    Channel(medium, modulation, k_factor)
+    for modulation in ("8psk", "64qam")
+    for medium, k_factor in (("awgn", None), ("rayleigh", None), ("rician", 4))
+]
+
+
+@pytest.mark.parametrize("channel", DENSE, ids=str)
+def test_8psk_and_64qam_against_a_plain_numpy_link(channel):
+    labels, _ = constellation(channel.modulation)
+    sent, likelihoods = numpy_link(channel, 9, 40_000)
+    ours = channel.transmit(labels[sent].ravel(), 9).reshape(len(sent), -1)
+    for bit, ones in enumerate(labels.T == 1):
+        plain = likelihoods[:, ones].max(1) - likelihoods[:, ~ones].max(1)
+        # For each value of the next bit too, so that the labelling shows.
+        for other in (0, 1):
+            some = ones[sent] & (labels[sent, (bit + 2) % labels.shape[1]] == other)
+            assert stats.ks_2samp(ours[some, bit], plain[some]).pvalue > 1e-4
+    own = likelihoods[np.arange(len(sent)), sent]
+    density = (own - special.logsumexp(likelihoods, 1)) / np.log(2) + labels.shape[1]
+    mean, variance = information_density(channel, 9)
+    assert abs(mean - density.mean()) < 4 * np.sqrt(variance / len(sent))
+    assert variance == pytest.approx(density.var(), rel=0.05)
+
+
+@pytest.mark.parametrize("modulation", ["8psk", "64qam"])
+def test_every_point_is_where_the_manual_says(modulation):
+    labels, points = constellation(modulation)
+    costs = np.abs(points[:, None] - points) ** 2
+    assert (np.abs(labels[:, None] - labels).sum(2)[np.isclose(costs, np.sort(costs[0])[1])] == 1).all()
+    plain = [costs[:, ~ones].min(1) - costs[:, ones].min(1) for ones in labels.T == 1]
+    soft = Channel("awgn", modulation).transmit(labels, 100) / 1e10
+    assert np.allclose(soft, np.transpose(plain), atol=1e-4)
+
+
+def fade_powers(channel, frames, symbols):
+    return channel.transmit(np.ones((frames, symbols), np.uint8), 100) / 4e10
+
+
+@pytest.mark.parametrize("k", [0, 3, 100])
+@pytest.mark.parametrize("coherence", [1, 3])
+def test_rician_fades_against_their_distribution(k, coherence):
+    powers = fade_powers(Channel("rician", k_factor=k, coherence=coherence), 1, 300_000)[0, ::coherence]
+    assert stats.kstest(powers * 2 * (k + 1), stats.ncx2(2, 2 * k + 1e-9).cdf).pvalue > 1e-3
+    assert abs(np.corrcoef(powers[1:], powers[:-1])[0, 1]) < 0.015
+
+
+@pytest.mark.parametrize("coherence, symbols", [(7, 100), (10, 100), (1500, 1600), (10**9, 33)])
+def test_a_fade_lasts_its_block_and_ends_with_the_frame(coherence, symbols):
+    amplitudes = fade_powers(Channel("rayleigh", coherence=coherence), 1500, symbols) ** 0.5
+    firsts = amplitudes[:, ::coherence]
+    assert np.allclose(amplitudes, firsts[:, np.arange(symbols) // coherence], atol=1e-4)
+    powers = firsts.ravel() ** 2
+    assert stats.kstest(powers, "expon").pvalue > 1e-3
+    assert abs(np.corrcoef(powers[1:], powers[:-1])[0, 1]) < 4 / np.sqrt(powers.size)
+
+
+@pytest.mark.parametrize("instruction_set", instruction_sets())
+def test_every_instruction_set_makes_the_pinned_fades_and_dense_symbols(instruction_set, monkeypatch):
+    monkeypatch.setenv("SDPOLAR_INSTRUCTION_SET", instruction_set)
+    bits, digest = (np.arange(50400) ** 2 % 7 % 2).reshape(-1, 120), hashlib.sha256()
+    for channel in (*DENSE, Channel("rician", "qpsk", 0.5, 7), Channel("rayleigh", "8psk", coherence=16)):
+        soft = channel.transmit(bits, 5, seed=3)
+        assert np.array_equal(channel.transmit(bits[:29], 5, seed=3), soft[:29])
+        digest.update(soft.tobytes())
+    assert digest.hexdigest()[:16] == "dd1b8849e7b699ae"
+
+
 @pytest.mark.parametrize("probability", [1e-4, 0.3])
 def test_erasures_and_flips(probability):
     agreement = np.sign(Channel("bec").transmit(BITS, probability)) * (2.0 * BITS - 1)

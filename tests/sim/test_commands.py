@@ -9,12 +9,13 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
 from gnuradio.sdpolar import GaussianApproximation, Hardware, PacketCode, PolarCode, nr, simulate
 from gnuradio.sdpolar.cli import main
-from gnuradio.sdpolar.sim import Results
+from gnuradio.sdpolar.sim import ChannelError, Results
 
 SMALL = "-n 128 -k 56 --crc crc8"
 ENDLESS = {"code": PolarCode(128, 56, "crc8"), "ebn0": 4, "errors": 10**9}
@@ -78,6 +79,16 @@ def test_flags_reach_the_simulation_and_plots_are_written(capsys):
     assert f"{expected.points[-1].fer:.2e}" in capsys.readouterr().out
     assert sdpolar("plot run.csv --ber") == 0
     assert sorted(os.listdir()) == ["run.csv", "run.png", "run.svg"]
+
+
+def test_flags_choose_the_fading(capsys):
+    link = "--channel rician --k-factor 2.5 --coherence 8 --modulation 64-QAM --ebn0 9"
+    assert sdpolar(f"simulate {SMALL} {link} -o run.csv") == 0
+    fading = {"channel": "rician", "k_factor": 2.5, "coherence": 8, "modulation": "64qam"}
+    assert counts(Results.load("run.csv")) == counts(simulate(ENDLESS["code"], **fading, ebn0=9))
+    assert "64-QAM over Rician fading with K=2.5 in blocks of 8 symbols" in capsys.readouterr().out
+    assert sdpolar(f"simulate {SMALL} {link} --coherence 9 -o run.csv") == 2
+    assert "coherence was 8, and is now 9" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -210,6 +221,20 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_counts(start, tmp_pat
 
     assert sdpolar(f"simulate {SMALL} --ebn0 1 3 --scheduler {address} -o run.json") == 0
     assert counts(Results.load("run.json")) == counts(simulate(ENDLESS["code"], ebn0=[1, 3]))
+
+    client_process = os.getpid()
+
+    def own(bits, level, rng):
+        if level > 2 and os.getpid() != client_process:
+            raise OSError("no such radio")
+        return 2 * bits - 1 + rng.normal(0, 10 ** (-level / 20), bits.shape)
+
+    with pytest.raises(ChannelError, match="own.*OSError: no such radio") as failure:
+        simulate(ENDLESS["code"], channel=own, esn0=[2, 3], scheduler=address)
+    assert counts(failure.value.results)[:1] == counts(simulate(ENDLESS["code"], channel=own, esn0=2))
+    lock = threading.Lock()
+    with pytest.raises(TypeError, match="cannot be sent to a cluster.*lock"):
+        simulate(**ENDLESS, channel=lambda *_: lock, scheduler=address)
 
     with pytest.raises(ConnectionError, match=address):
         simulate(**ENDLESS, max_frames=10**12, scheduler=address, progress=lambda *_: scheduler.kill())

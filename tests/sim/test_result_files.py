@@ -80,6 +80,26 @@ def test_version_1_csv(folder):
     assert second["fer"] == second["ber"] == "" and float(second["fer_high"]) == pytest.approx(3.682e-3, 1e-3)
 
 
+@pytest.mark.parametrize("name", ["new.json", "new.csv"])
+@pytest.mark.parametrize(
+    "change, version",
+    [
+        ({"channel": "rayleigh", "modulation": "16qam"}, 1),
+        ({"modulation": "8psk"}, 2),
+        ({"modulation": "64qam"}, 2),
+        ({"channel": "rayleigh", "coherence": 64}, 2),
+        ({"channel": "rician", "k_factor": 0.0}, 2),
+        ({"channel": "function", "function": "<lambda>"}, 2),
+    ],
+)
+def test_only_a_new_channel_needs_version_2(folder, name, change, version):
+    results = Results(dataclasses.replace(SETTINGS, **change), RESULTS.points)
+    results.save(folder / name)
+    text = (folder / name).read_text()
+    first = json.loads(text) if name == "new.json" else next(csv.DictReader(io.StringIO(text)))
+    assert int(first["version"]) == version and Results.load(folder / name) == results
+
+
 def test_a_csv_that_a_spreadsheet_saved(folder):
     header, *rows = csv.reader(io.StringIO((folder / "run.csv").read_text()))
     rows = [[cell.replace(".", ",").replace("False", "FALSE") for cell in row] for row in reversed(rows)]
@@ -92,7 +112,7 @@ def test_a_csv_that_a_spreadsheet_saved(folder):
     "name, edit, message",
     [
         ("run.json", lambda text: text[:-9], "cannot read"),
-        ("run.json", lambda text: text.replace('"version": 1', '"version": 2'), "version 2"),
+        ("run.json", lambda text: text.replace('"version": 1', '"version": 3'), "version 3"),
         ("run.json", lambda text: text.replace('"frames": 128', '"frames": 12'), "contradict"),
         ("run.json", lambda text: text.replace('"seed"', '"sead"'), "lacks the field 'seed'"),
         ("run.csv", lambda text: text[: text.index("\n4.0")], "written with 2 rows, and has 1"),

@@ -91,10 +91,11 @@ def test_any_code_agrees_with_a_plain_numpy_link(code, esn0):
         assert abs(ours - plain.sum()) <= 4 * np.sqrt(ours + plain.sum())
 
 
+@pytest.mark.parametrize("modulation", ["8psk", "16qam", "64qam"])
 @pytest.mark.parametrize("interleave", [False, True])
 @pytest.mark.parametrize("size", [1, 77, 5001])
-def test_packets_of_any_size_pass_a_clean_16qam_link(size, interleave):
-    link = {"modulation": "16qam", "interleave": interleave, "payload_bytes": size}
+def test_packets_of_any_size_pass_a_clean_link(size, interleave, modulation):
+    link = {"modulation": modulation, "interleave": interleave, "payload_bytes": size}
     results = simulate(sdpolar.PacketCode(rate=2 / 3), esn0=25, **link, max_frames=20)
     assert counts(results) == [(25, 20, 0, 0, 0)] and results.settings.k == 8 * size
 
@@ -109,6 +110,14 @@ def test_interleaving_parts_the_bits_that_share_a_fade():
     link = {"ebn0": 6, "channel": "rayleigh", "modulation": "qpsk"}
     plain, mixed = (simulate(CODE, **link, interleave=flag).points[0] for flag in (False, True))
     assert 2 * mixed.interval[1] < plain.interval[0]
+
+
+@pytest.mark.parametrize("coherence, fades", [(4, [4, 4]), (5, [5, 3]), (1000, [8])])
+def test_a_repetition_code_in_block_fading_against_theory(coherence, fades):
+    power = np.random.default_rng(0).exponential(size=(400_000, len(fades))) @ fades
+    link = {"channel": "rayleigh", "coherence": coherence, "esn0": -3}
+    (point,) = simulate(PolarCode(8, 1, None), {"precision": "float32"}, **link, errors=5000).points
+    assert holds(point, stats.norm.sf(np.sqrt(2 * 10**-0.3 * power)).mean())
 
 
 def test_each_limit_ends_a_point():
@@ -199,7 +208,13 @@ def test_a_foreign_file_is_never_overwritten(tmp_path):
         ({"ebn0": float("nan")}, "out of range"),
         ({"ebn0": range(1001)}, "1 to 1000 numbers"),
         ({"ebn0": "1:3"}, "must be numbers"),
-        ({"modulation": "8psk"}, "bpsk, qpsk, 16qam"),
+        ({"modulation": "32apsk"}, "bpsk, qpsk, 16qam, 64qam, 8psk"),
+        ({"channel": "rician"}, "needs --k-factor"),
+        ({"channel": "rician", "k_factor": -3}, "not in dB"),
+        ({"channel": "rayleigh", "k_factor": 3}, "for the rician channel"),
+        ({"channel": "rayleigh", "coherence": 0}, "coherence >= 1"),
+        ({"coherence": 8}, "not for awgn"),
+        ({"channel": print, "coherence": 8}, "not for a channel function"),
         ({"errors": 0}, "errors >= 1"),
         ({"max_seconds": -1}, "positive"),
         ({"workers": 0}, "workers >= 1"),

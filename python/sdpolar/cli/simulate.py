@@ -52,6 +52,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     link.add_argument(
         "--modulation", type=_plain, choices=list(BITS_PER_SYMBOL), default="bpsk", help="(default: bpsk)"
     )
+    link.add_argument(
+        "--k-factor", type=float, metavar="K", help="for rician: direct over scattered power, not in dB"
+    )
+    link.add_argument(
+        "--coherence",
+        type=int,
+        metavar="SYMBOLS",
+        help="for block fading: how long a fade lasts (default: 1)",
+    )
     link.add_argument("--interleave", action="store_true", help="send the bits in a pseudo-random order")
     axis = link.add_mutually_exclusive_group()
     points: dict[str, Any] = {"type": _points, "nargs": "+", "metavar": "POINTS", "action": "extend"}
@@ -82,6 +91,10 @@ def run(args: argparse.Namespace) -> int:
     code = code_from(args)
     options = {name: getattr(args, name) for name in ("channel", "modulation", "interleave", "payload_bytes")}
     options |= {name: getattr(args, name) for name in ("errors", "max_frames", "max_seconds", "seed")}
+    # Left out unless given, because the options name the checkpoint.
+    options |= {
+        name: getattr(args, name) for name in ("k_factor", "coherence") if getattr(args, name) is not None
+    }
     options["decoders"] = [decoder_options(args) | changes for changes in args.decoder or [{}]]
     lists = {name: getattr(args, name) for name in AXES if getattr(args, name)}
     axes = {name: [value for values in given for value in values] for name, given in lists.items()}

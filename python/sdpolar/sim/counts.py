@@ -11,6 +11,8 @@ from .channel import Channel
 
 AXES = {"ebn0": "Eb/N0 (dB)", "esn0": "Es/N0 (dB)", "probability": "probability"}
 CONFIDENCE = 0.95
+#: `Settings.channel` when the channel is the user's function.
+FUNCTION = "function"
 #: The settings that say how far to go. Counts stay valid when they change.
 EXTENT = ("values", "errors", "max_frames", "max_seconds")
 
@@ -33,12 +35,16 @@ class Settings:
     max_frames: int | None
     max_seconds: float | None
     seed: int
+    k_factor: float | None = None
+    coherence: int = 1
+    #: The name of the user's channel function, if `channel` is "function".
+    function: str | None = None
 
     def level(self, value: Any) -> Any:
         """A value on the axis as Es/N0 in dB, or as the probability that it is."""
         if self.axis != "ebn0":
             return value
-        return value + Channel(self.channel, self.modulation).esn0_over_ebn0(self.k / self.coded_length)
+        return value + Channel(modulation=self.modulation).esn0_over_ebn0(self.k / self.coded_length)
 
     def differences(self, saved: "Settings") -> dict[str, str]:
         """For each setting that is not as in `saved`, a phrase that says how."""
@@ -70,6 +76,8 @@ class Point:
     decode_seconds: float = 0.0
     #: Wall-clock time at this value, for all decoders together.
     seconds: float = 0.0
+    #: What tells the user's channel function from another, at this value.
+    channel_checksum: float | None = None
 
     @property
     def fer(self) -> float | None:
@@ -143,6 +151,13 @@ class Counts:
             if y0 * y1 <= 0 and y0 != y1:
                 return x0 + (x1 - x0) * y0 / (y0 - y1)
         return None
+
+
+def channel_of(settings: Settings) -> Channel:
+    """For the user's function, the built-in channel with the same symbols and the same kind of level."""
+    stand_in = "bec" if settings.axis == "probability" else "awgn"
+    medium = stand_in if settings.channel == FUNCTION else settings.channel
+    return Channel(medium, settings.modulation, settings.k_factor, settings.coherence)
 
 
 def confidence_interval(errors: int, frames: int, confidence: float = CONFIDENCE) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 """The unit of work: numbered batches of frames, whose counts are the same wherever they run."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from .. import _core
 from ..code import BlockCode, FixedCode
 from ..decoder import Decoder
 from .channel import Channel
+from .own_channel import OwnChannel
 
 #: `gr::sdpolar::sim::tally`
 TALLY = np.dtype([(name, np.int64) for name in ("frame_errors", "bit_errors", "undetected", "nanoseconds")])
@@ -21,7 +23,7 @@ class Link:
         self,
         code: FixedCode,
         decoders: list[Decoder],
-        channel: Channel,
+        channel: Channel | OwnChannel,
         interleave: bool,
         batch_frames: int = 0,
     ) -> None:
@@ -34,6 +36,7 @@ class Link:
         self.batch_frames = batch_frames or max(1, codewords // code.segment_count)
 
         air_length = code.coded_length + -code.coded_length % channel.bits_per_symbol
+        self.air_length = air_length
         places = code.split_soft(np.arange(code.coded_length, dtype=np.float32)).ravel().astype(np.uint32)
         if interleave:
             # RandomState's streams are frozen across NumPy releases.
@@ -57,7 +60,12 @@ class Link:
     def run(self, level: float, key: int, first_batch: int, frames: int) -> np.ndarray:
         """`TALLY` records of shape (batches, decoders). The last batch may be short."""
         tallies = np.zeros((-(-frames // self.batch_frames), len(self.decoders)), TALLY)
-        self._native.run(self.channel.native(level), key, first_batch, frames, tallies)
+        path: _core.Channel | partial[np.ndarray] = (
+            partial(self.channel.send_batch, level, key, self.air_length)
+            if isinstance(self.channel, OwnChannel)
+            else self.channel.native(level)
+        )
+        self._native.run(path, key, first_batch, frames, tallies)
         return tallies
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -11,11 +11,12 @@ from typing import Any
 
 from .._support.files import FilePath, atomic_write, csv_text, decode_text, read_bytes
 from .._support.version import RELEASE
-from .channel import Channel
-from .counts import AXES, Counts, Point, Settings
+from .counts import AXES, FUNCTION, Counts, Point, Settings, channel_of
 
 FORMAT = "sdpolar-results"
-VERSION = 1
+VERSION = 2
+#: What version 2 adds. A file that needs none of it is written in version 1, which older releases read.
+ADDED_SETTINGS = ("k_factor", "coherence", "function")
 MAX_BYTES = 32 << 20
 MAX_COUNT = 1 << 64
 
@@ -23,10 +24,14 @@ Record = dict[str, Any]
 
 
 def write_results(path: FilePath, results: Counts) -> None:
-    stamp = {"format": FORMAT, "version": VERSION, "sdpolar": RELEASE}
-    settings = asdict(results.settings)
+    version = _version_for(results.settings)
+    stamp = {"format": FORMAT, "version": version, "sdpolar": RELEASE}
+    settings = {k: v for k, v in asdict(results.settings).items() if version > 1 or k not in ADDED_SETTINGS}
     endings = results.endings()
     rows = [_point_record(point, endings[point.value]) for point in results.points]
+    if results.settings.channel == FUNCTION:
+        for row, point in zip(rows, results.points, strict=True):
+            row["channel_checksum"] = point.channel_checksum
     with atomic_write(path) as file:
         if not os.fspath(path).lower().endswith(".csv"):
             points = ",\n".join(f"    {json.dumps(row)}" for row in rows)
@@ -44,7 +49,15 @@ def write_results(path: FilePath, results: Counts) -> None:
 
 
 def read_results(path: FilePath) -> Counts:
-    text = decode_text(read_bytes(path, MAX_BYTES, "a result file")).strip()
+    return parse_results(read_text(path), path)
+
+
+def read_text(path: FilePath) -> str:
+    return decode_text(read_bytes(path, MAX_BYTES, "a result file"))
+
+
+def parse_results(text: str, path: FilePath) -> Counts:
+    text = text.strip()
     if FORMAT not in text:
         raise ValueError(f"{path} is not a result file of `sdpolar simulate`")
     try:
@@ -54,6 +67,11 @@ def read_results(path: FilePath) -> Counts:
         raise ValueError(f"cannot read {path}: it lacks the field {error}") from None
     except (ValueError, TypeError, OverflowError, RecursionError, csv.Error) as error:
         raise ValueError(f"cannot read {path}: {error!s:.300}") from None
+
+
+def _version_for(settings: Settings) -> int:
+    new = settings.channel in ("rician", FUNCTION) or settings.modulation in ("8psk", "64qam")
+    return 2 if new or settings.coherence > 1 else 1
 
 
 def _point_record(point: Point, ended_by: str | None) -> Record:
@@ -79,7 +97,7 @@ def _point_record(point: Point, ended_by: str | None) -> Record:
 def _from_json(text: str) -> tuple[Record, list[Record]]:
     document = json.loads(text)
     _check_version(document)
-    return document["settings"], document["points"]
+    return {**document["settings"], "version": document["version"]}, document["points"]
 
 
 def _from_csv(text: str) -> tuple[Record, list[Record]]:
@@ -107,31 +125,28 @@ def _from_csv(text: str) -> tuple[Record, list[Record]]:
 
 
 def _check_version(record: Record) -> None:
-    if record["format"] != FORMAT or _count(record, "version") != VERSION:
+    if record["format"] != FORMAT or not 1 <= _count(record, "version") <= VERSION:
         raise ValueError(
             f"it is {record['format']} version {record['version']}, and this release reads "
-            f"{FORMAT} version {VERSION}"
+            f"{FORMAT} up to version {VERSION}"
         )
 
 
 def _settings(record: Record) -> Settings:
-    channel = Channel(record["channel"], record["modulation"])
-    if record["axis"] not in AXES or channel.binary != (record["axis"] == "probability"):
-        raise ValueError(f"the {channel.medium} channel has no axis {record['axis']!r}")
     interleave = str(record["interleave"]).lower()
     if interleave not in ("true", "false"):
         raise ValueError(f"interleave is {interleave!r}, not true or false")
     values = tuple(_real({"value": value}, "value") for value in record["values"])
-    for value in values:
-        channel.check_level(value)
-    return Settings(
+    if _count(record, "version") == 1:
+        record = record | {"k_factor": None, "coherence": 1}
+    settings = Settings(
         code=str(record["code"]),
         fingerprint=str(record["fingerprint"]).removeprefix("#"),
         k=_count(record, "k", 1),
         coded_length=_count(record, "coded_length", 1),
         decoders=tuple(map(str, record["decoders"])),
-        channel=channel.medium,
-        modulation=channel.modulation,
+        channel=record["channel"],
+        modulation=record["modulation"],
         interleave=interleave == "true",
         axis=record["axis"],
         values=values,
@@ -139,7 +154,16 @@ def _settings(record: Record) -> Settings:
         max_frames=None if record["max_frames"] in (None, "") else _count(record, "max_frames", 1),
         max_seconds=None if record["max_seconds"] in (None, "") else _real(record, "max_seconds", 0),
         seed=_count(record, "seed"),
+        k_factor=None if record["k_factor"] in (None, "") else _real(record, "k_factor"),
+        coherence=_count(record, "coherence", 1),
+        function=str(record["function"]) if record["channel"] == FUNCTION else None,
     )
+    channel = channel_of(settings)
+    if settings.axis not in AXES or channel.binary != (settings.axis == "probability"):
+        raise ValueError(f"the {settings.channel} channel has no axis {settings.axis!r}")
+    for value in values:
+        channel.check_level(value)
+    return settings
 
 
 def _results(record: Record, rows: list[Record]) -> Counts:
@@ -149,6 +173,8 @@ def _results(record: Record, rows: list[Record]) -> Counts:
         counts = {name: _count(row, name) for name in ("frames", "frame_errors", "bit_errors", "undetected")}
         times = {name: _real(row, name, 0) for name in ("decode_seconds", "seconds")}
         point = Point(_real(row, "value"), str(row["decoder"]), settings.k, **counts, **times)  # type: ignore[arg-type]
+        if settings.channel == FUNCTION and row["channel_checksum"] not in (None, ""):
+            point.channel_checksum = _real(row, "channel_checksum")
         possible = point.undetected <= point.frame_errors <= point.frames
         if not possible or point.bit_errors > point.frame_errors * settings.k:
             raise ValueError(f"the counts at {point.value:g} contradict each other")

@@ -18,8 +18,9 @@ from ..code.scalars import as_integer, as_real
 from ..decoder import Decoder
 from ..packet import PacketCode
 from .channel import Channel
-from .counts import EXTENT, Point, Settings
+from .counts import EXTENT, FUNCTION, Point, Settings
 from .link import Link
+from .own_channel import CHECKSUM_TOLERANCE, ChannelError, ChannelFunction, OwnChannel
 from .results import Results
 from .sweep import Progress, drop_short_batch, run_point
 from .workers import ClusterWorkers, LocalWorkers, Workers
@@ -41,8 +42,10 @@ def simulate(
     ebn0: ArrayLike | None = None,
     esn0: ArrayLike | None = None,
     probability: ArrayLike | None = None,
-    channel: str = "awgn",
+    channel: str | ChannelFunction = "awgn",
     modulation: str = "bpsk",
+    k_factor: float | None = None,
+    coherence: int = 1,
     interleave: bool = False,
     payload_bytes: int | None = None,
     errors: int = 100,
@@ -62,7 +65,10 @@ def simulate(
         decoders: each a `Decoder` or a dictionary of its options. All decode the same frames.
         ebn0, esn0, probability: the points; give one. SNRs are in dB, and Eb counts payload bits.
             The "bec" and "bsc" channels take `probability`.
-        channel, modulation: see `Channel`.
+        channel, modulation, k_factor, coherence: see `Channel`. `channel` may also be a function
+            `(bits, esn0_db, rng)` that returns a soft value for each bit, positive for 1. `bits` has a row
+            for each frame, and `modulation` only says how many make a symbol. If the function fails, a
+            `ChannelError` has the counts so far.
         interleave: send the coded bits in a fixed pseudo-random order.
         errors: a point ends when every decoder has this many frame errors,
         max_frames, max_seconds: or at one of these caps. With neither, the cap is 10 million frames.
@@ -74,8 +80,18 @@ def simulate(
         progress: called with the results so far, the value being run and the number of workers.
     """
     fixed = _fixed_code(code, payload_bytes)
-    link = Link(fixed, _decoders(fixed, decoders), Channel(channel, modulation), bool(interleave))
-    axis, values = _axis(link.channel, ebn0=ebn0, esn0=esn0, probability=probability)
+    if callable(channel):
+        if k_factor is not None or coherence != 1:
+            raise ValueError("k_factor and coherence are for the built-in fading, not for a channel function")
+        if probability is not None and modulation != "bpsk":
+            raise ValueError(f"a channel that takes a probability carries plain bits, not {modulation}")
+        model = Channel("awgn" if probability is None else "bec", modulation)
+        own = OwnChannel(channel, model.bits_per_symbol)
+    else:
+        model, own = Channel(channel, modulation, k_factor, coherence), None
+    link = Link(fixed, _decoders(fixed, decoders), own or model, bool(interleave))
+    medium = FUNCTION if own else model.medium
+    axis, values = _axis(medium, model.binary, ebn0=ebn0, esn0=esn0, probability=probability)
     if max_frames is None and max_seconds is None:
         max_frames = DEFAULT_MAX_FRAMES
     if max_seconds is not None and not 0 < as_real(max_seconds, "max_seconds") < math.inf:
@@ -86,7 +102,7 @@ def simulate(
         k=fixed.k,
         coded_length=fixed.coded_length,
         decoders=tuple(map(_name, link.decoders)),
-        channel=channel,
+        channel=medium,
         modulation=modulation,
         interleave=link.interleave,
         axis=axis,
@@ -95,17 +111,28 @@ def simulate(
         max_frames=None if max_frames is None else _as_count(max_frames, "max_frames"),
         max_seconds=None if max_seconds is None else float(max_seconds),
         seed=as_integer(seed, "seed", 0, 2**64 - 1),
+        k_factor=model.k_factor,
+        coherence=model.coherence,
+        function=own.name if own else None,
     )
     for value in values:
-        link.channel.check_level(value)
-        link.channel.check_level(settings.level(value))
+        model.check_level(value)
+        model.check_level(settings.level(value))
     if scheduler is not None and workers is not None:
         raise ValueError("a scheduler brings its own workers; give either workers or scheduler")
     results = _starting_point(settings, output, extend, link)
     pool: Workers = LocalWorkers(link, workers) if scheduler is None else ClusterWorkers(link, scheduler)
     with contextlib.closing(pool), _Saver(results, output, progress) as report:
-        for value in results.settings.values:
-            run_point(results, value, link.batch_frames, pool, report)
+        try:
+            for value in results.settings.values:
+                if own and not results.at(value)[0].frames:
+                    checksum = own.checksum(settings.level(value), link.batch_frames, link.air_length)
+                    for point in results.at(value):
+                        point.channel_checksum = checksum
+                run_point(results, value, link.batch_frames, pool, report)
+        except ChannelError as error:
+            error.results = results
+            raise
     return results
 
 
@@ -151,6 +178,7 @@ def _starting_point(settings: Settings, output: FilePath | None, extend: bool, l
                 f"{output} holds a run with other settings: {'; '.join(found.values())}. "
                 f"Use another file, or {cure}"
             )
+        _check_same_function(saved, link, output)
         settings = replace(settings, values=tuple(sorted({*settings.values, *saved.settings.values})))
         known = {(point.value, point.decoder): point for point in saved.points}
     fresh = [Point(value, name, settings.k) for value in settings.values for name in settings.decoders]
@@ -159,6 +187,23 @@ def _starting_point(settings: Settings, output: FilePath | None, extend: bool, l
         if not results.stopped_by(value):
             drop_short_batch(results, value, link)
     return results
+
+
+def _check_same_function(saved: Results, link: Link, output: FilePath) -> None:
+    if not isinstance(link.channel, OwnChannel):
+        return
+    for point in saved.curve():
+        try:
+            now = link.channel.checksum(saved.settings.level(point.value), link.batch_frames, link.air_length)
+        except ChannelError as error:
+            error.results = saved
+            raise
+        if point.channel_checksum is None or abs(now - point.channel_checksum) > CHECKSUM_TOLERANCE:
+            raise ValueError(
+                f"{output} holds a run with another channel: at {point.value:g}, the function "
+                f"{link.channel.name} now gives other soft values from the same bits and generator. "
+                "Use another file, or delete it"
+            )
 
 
 def _fixed_code(code: object, payload_bytes: int | None) -> FixedCode:
@@ -195,11 +240,11 @@ def _name(decoder: Decoder) -> str:
     )
 
 
-def _axis(channel: Channel, **axes: ArrayLike | None) -> tuple[str, tuple[float, ...]]:
+def _axis(medium: str, binary: bool, **axes: ArrayLike | None) -> tuple[str, tuple[float, ...]]:
     given = [name for name, values in axes.items() if values is not None]
-    allowed = ["probability"] if channel.binary else ["ebn0", "esn0"]
+    allowed = ["probability"] if binary else ["ebn0", "esn0"]
     if len(given) != 1 or given[0] not in allowed:
-        raise ValueError(f"give the {channel.medium} channel's points as {' or '.join(allowed)} alone")
+        raise ValueError(f"give the {medium} channel's points as {' or '.join(allowed)} alone")
     values = np.asarray(axes[given[0]])
     if values.dtype.kind not in "iuf":
         raise TypeError(f"{given[0]} must be numbers, not {axes[given[0]]!r}")

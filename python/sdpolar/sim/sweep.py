@@ -33,18 +33,23 @@ def run_point(results: Results, value: float, batch_frames: int, workers: Worker
     submitted = results.at(value)[0].frames
     tasks: deque[tuple[Any, int]] = deque()
     clock = time.monotonic()
+    start, worker_seconds = submitted, 0.0
     try:
         while not results.stopped_by(value):
             count = workers.count()
             window = 2 * max(count, 1)
             while len(tasks) < window and submitted < cap:
                 wanted = _task_frames(results.at(value), settings.errors, submitted, window, workers)
+                # Decoding's time says little if the channel is a slow function.
+                pace = (results.at(value)[0].frames - start) / max(worker_seconds, 1e-9)
+                wanted = min(wanted, int(4 * workers.task_seconds * pace))
                 frames = min(max(wanted // batch_frames, 1) * batch_frames, cap - submitted)
                 tasks.append((workers.submit((level, key, submitted // batch_frames, frames)), frames))
                 submitted += frames
             tallies = workers.result(tasks[0][0], _POLL_SECONDS)
             now = time.monotonic()
             points = [replace(point, seconds=point.seconds + now - clock) for point in results.at(value)]
+            worker_seconds += count * (now - clock)
             clock = now
             if tallies is not None:
                 _add(points, tallies, tasks.popleft()[1], batch_frames, settings.errors)

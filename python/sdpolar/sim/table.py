@@ -2,15 +2,22 @@
 """Results as text."""
 
 from .._support.columns import aligned
-from .counts import AXES, Counts, Point, Settings, confidence_interval
+from .counts import AXES, FUNCTION, Counts, Point, Settings, confidence_interval
 
 
 def channel_text(settings: Settings) -> str:
-    names = {"awgn": "AWGN", "rayleigh": "Rayleigh fading", "bec": "erasure", "bsc": "binary symmetric"}
+    modulation = settings.modulation.upper().replace("QAM", "-QAM")
+    if settings.channel == FUNCTION:
+        symbols = f", {modulation}" * (settings.modulation != "bpsk")
+        return f"channel {settings.function}{symbols}{', interleaved' * settings.interleave}"
     if settings.axis == "probability":
-        return f"{names[settings.channel]} channel"
-    modulation = settings.modulation.upper().replace("16", "16-")
-    return f"{'interleaved ' * settings.interleave}{modulation} over {names[settings.channel]}"
+        return "erasure channel" if settings.channel == "bec" else "binary symmetric channel"
+    medium = "AWGN" if settings.channel == "awgn" else f"{settings.channel.title()} fading"
+    if settings.k_factor is not None:
+        medium += f" with K={settings.k_factor:g}"
+    if settings.coherence > 1:
+        medium += f" in blocks of {settings.coherence} symbols"
+    return f"{'interleaved ' * settings.interleave}{modulation} over {medium}"
 
 
 def fer_text(point: Point) -> str:

@@ -25,7 +25,7 @@ Task = tuple[float, int, int, int]
 
 
 class LocalWorkers:
-    """Threads. A task holds the GIL only to start and to end."""
+    """Threads. A task holds the GIL only to start, to end and in the user's channel function."""
 
     task_seconds = 0.1
 
@@ -56,11 +56,18 @@ class ClusterWorkers:
 
     def __init__(self, link: Link, address: str) -> None:
         try:
+            import cloudpickle
             import distributed
         except ImportError:
             raise ImportError('a scheduler needs Dask: pip install "dask[distributed]"') from None
         self._dask, self._address = distributed, address
-        self._link = zlib.compress(pickle.dumps(link))
+        try:
+            # Unlike pickle, it can send a lambda, a closure or a notebook's function.
+            self._link = zlib.compress(cloudpickle.dumps(link))
+        except (TypeError, ValueError, RuntimeError, pickle.PicklingError) as error:
+            raise TypeError(
+                f"the channel function cannot be sent to a cluster ({error}); make that object inside it"
+            ) from error
         try:
             self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except OSError as error:
@@ -139,7 +146,12 @@ def _remote_entry() -> Any:
 
 @lru_cache(maxsize=4)
 def _unpickled(link: bytes) -> Link:
-    return pickle.loads(zlib.decompress(link))
+    try:
+        return pickle.loads(zlib.decompress(link))
+    except (ImportError, AttributeError) as error:
+        raise ImportError(
+            f"a Dask worker lacks what the channel function needs; install it on every worker ({error})"
+        ) from None
 
 
 def _usable_cores() -> int:
