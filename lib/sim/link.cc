@@ -52,8 +52,8 @@ link::link(encoder sender, std::vector<decoder> receivers, framing shape, size_t
         throw std::invalid_argument("the framing does not fit the code");
 }
 
-void link::run(const transmission& path, batch_seed first, size_t frames,
-               std::span<tally> tallies) const {
+void link::run(const transmission& path, batch_seed first, size_t frames, std::span<tally> tallies,
+               const stop_request* stop) const {
     const size_t batches = frames / d_batch_frames + (frames % d_batch_frames != 0);
     if (batches > tallies.size() || tallies.size() != batches * d_receivers.size())
         throw std::invalid_argument("there must be one tally for each batch and decoder");
@@ -63,7 +63,7 @@ void link::run(const transmission& path, batch_seed first, size_t frames,
         batch.frames = std::min(d_batch_frames, frames - index * d_batch_frames);
         send(path, {first.key, first.batch + index}, batch);
         for (const decoder& receiver : d_receivers)
-            *out++ = receive(receiver, batch);
+            *out++ = receive(receiver, batch, stop);
     }
 }
 
@@ -99,12 +99,12 @@ void link::send(const transmission& path, batch_seed seed, buffers& batch) const
     }
 }
 
-tally link::receive(const decoder& receiver, buffers& batch) const {
+tally link::receive(const decoder& receiver, buffers& batch, const stop_request* stop) const {
     using clock = std::chrono::steady_clock;
     batch.decoded.resize(batch.payload.size());
     batch.status.resize(batch.frames * d_shape.codewords);
     const auto start = clock::now();
-    receiver.decode(batch.soft, batch.decoded, batch.status);
+    receiver.decode(batch.soft, batch.decoded, batch.status, {}, {.stop = stop});
     tally counts{0, 0, 0, uint64_t(std::chrono::nanoseconds(clock::now() - start).count())};
 
     for (size_t frame = 0; frame < batch.frames; ++frame) {

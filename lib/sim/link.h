@@ -38,14 +38,14 @@ public:
 
     /// Simulates `frames` frames, from batch `first.batch` on; the last batch may be short.
     /// `tallies` has an entry for each batch and decoder.
-    void run(const transmission& path, batch_seed first, size_t frames,
-             std::span<tally> tallies) const;
+    void run(const transmission& path, batch_seed first, size_t frames, std::span<tally> tallies,
+             const stop_request* stop) const;
 
 private:
     struct buffers;
 
     void send(const transmission& path, batch_seed seed, buffers& batch) const;
-    tally receive(const decoder& receiver, buffers& batch) const;
+    tally receive(const decoder& receiver, buffers& batch, const stop_request* stop) const;
 
     encoder d_sender;
     std::vector<decoder> d_receivers;

@@ -153,6 +153,7 @@ class Link:
         first_batch: int,
         frames: int,
         tallies: np.ndarray,
+        stop: Callable[[], bool] | None,
         /,
     ) -> None: ...
 

@@ -2,10 +2,13 @@
 """A signal's handler runs during a decoding, and what it raises ends that."""
 
 import signal
+import time
 
 import numpy as np
 import pytest
 from gnuradio import sdpolar
+from gnuradio.sdpolar.sim.link import Link
+from gnuradio.sdpolar.sim.workers import LocalWorkers
 
 CODE = sdpolar.PolarCode(1024, 480)
 PACKETS = sdpolar.PacketCode("1/8", version=2)
@@ -37,3 +40,13 @@ def test_a_handler_runs_many_times_within_one_call(decode, shape):
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, before)
     assert sdpolar.Decoder(CODE, 64).decode(2.0 * CODE.encode(np.ones(480)) - 1).crc_ok
+
+
+def test_closing_a_simulation_abandons_its_batches():
+    link = Link(CODE, [sdpolar.Decoder(CODE, 4096)], sdpolar.sim.Channel("awgn", "bpsk"), False)
+    workers = LocalWorkers(link, 1)
+    task = workers.submit((0.0, 1, 0, 2000))
+    while not task.running():
+        time.sleep(0.01)
+    workers.close()
+    assert isinstance(task.exception(), InterruptedError)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The simulator's part of the core extension.
 #include "buffer.h"
+#include "signals.h"
 #include "packet/segment_decoder.h"
 #include "sim/channel.h"
 #include "sim/link.h"
@@ -61,11 +62,14 @@ sim::transmission as_transmission(py::handle path) {
 }
 
 void run(const sim::link& self, py::handle path, uint64_t key, uint64_t first_batch, size_t frames,
-         py::handle tallies) {
+         py::handle tallies, py::handle should_stop) {
     const buffer<sim::tally> out(tallies);
     const sim::transmission send = as_transmission(path);
-    const py::gil_scoped_release unlocked;
-    self.run(send, {key, first_batch}, frames, out.span());
+    interruptibly(
+        [&](const stop_request& stop) {
+            self.run(send, {key, first_batch}, frames, out.span(), &stop);
+        },
+        should_stop.is_none() ? py::handle() : should_stop);
 }
 
 } // namespace

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The unit of work: numbered batches of frames, whose counts are the same wherever they run."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -57,15 +58,20 @@ class Link:
             batch_frames=self.batch_frames,
         )
 
-    def run(self, level: float, key: int, first_batch: int, frames: int) -> np.ndarray:
-        """`TALLY` records of shape (batches, decoders). The last batch may be short."""
+    def run(
+        self, level: float, key: int, first_batch: int, frames: int, stop: Callable[[], bool] | None = None
+    ) -> np.ndarray:
+        """`TALLY` records of shape (batches, decoders). The last batch may be short.
+
+        A long decoding asks `stop` now and then, and a true answer raises `InterruptedError`.
+        """
         tallies = np.zeros((-(-frames // self.batch_frames), len(self.decoders)), TALLY)
         path: _core.Channel | partial[np.ndarray] = (
             partial(self.channel.send_batch, level, key, self.air_length)
             if isinstance(self.channel, OwnChannel)
             else self.channel.native(level)
         )
-        self._native.run(path, key, first_batch, frames, tallies)
+        self._native.run(path, key, first_batch, frames, tallies, stop)
         return tallies
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -4,6 +4,7 @@
 import contextlib
 import os
 import pickle
+import threading
 import time
 import zlib
 from collections.abc import Iterator
@@ -33,12 +34,13 @@ class LocalWorkers:
         self._link = link
         self._count = _usable_cores() if count is None else as_integer(count, "workers", 1, MAX_WORKERS)
         self._pool = futures.ThreadPoolExecutor(self._count)
+        self._closing = threading.Event()
 
     def count(self) -> int:
         return self._count
 
     def submit(self, task: Task) -> Any:
-        return self._pool.submit(self._link.run, *task)
+        return self._pool.submit(self._link.run, *task, self._closing.is_set)
 
     def result(self, future: Any, timeout: float) -> np.ndarray | None:
         """The task's tallies, or `None` if they take longer than `timeout` seconds."""
@@ -48,6 +50,7 @@ class LocalWorkers:
         future.cancel()
 
     def close(self) -> None:
+        self._closing.set()
         self._pool.shutdown(cancel_futures=True)
 
 
