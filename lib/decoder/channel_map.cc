@@ -33,10 +33,10 @@ channel_map::channel_map(const code& description) : sent_length(description.sent
         bit_reversed &= sources[i] == sources[i / 2] / 2 + i % 2 * n / 2;
 
     d_first = description.sent[0];
-    for (size_t i = 0; i < description.n && d_in_order; i++)
-        d_in_order &= sources[i] == (i < d_first            ? length
-                                     : i - d_first < length ? i - d_first
-                                                            : length + 1);
+    for (size_t i = 0; i < description.n && in_order; i++)
+        in_order &= sources[i] == (i < d_first            ? length
+                                   : i - d_first < length ? i - d_first
+                                                          : length + 1);
 
     for (const uint8_t flipped : description.scrambling)
         signs.push_back(flipped ? -1 : 1);
@@ -75,7 +75,7 @@ const float* channel_map::fold(const float* soft, float* spare) const {
 }
 
 void channel_map::gather(const uint8_t* quantised, uint8_t* ordered) const {
-    if (d_in_order) {
+    if (in_order) {
         ordered = std::copy_n(quantised, length, std::fill_n(ordered, d_first, quantised[length]));
         std::fill_n(ordered, sources.size() - d_first - length, quantised[length + 1]);
         return;

@@ -30,13 +30,12 @@ struct channel_map {
     /// bit-reversed. One load then serves all four.
     bool quarters_adjoin = true;
     bool bit_reversed = true; ///< whether all of x arrives in just that order
+    bool in_order = true; ///< whether x arrives as it is, but for erasures before and zeros after
 
 private:
     std::vector<uint16_t> d_repeats; ///< `sent`, if it names a position twice
     std::vector<float> d_repeat_signs;
-    size_t d_first; ///< the position that is sent first
-    bool d_in_order =
-        true; ///< whether the others follow it, with only erasures before, and zeros after
+    size_t d_first;         ///< the position that is sent first
     bool d_circular = true; ///< whether each lap repeats the first, so that vectors can add them
 };
 

@@ -2,11 +2,13 @@
 // A frozen pattern, compiled into the flat list of steps that decodes it.
 #pragma once
 
+#include "code/bits.h"
 #include "code/precoder.h"
 
 #include <gnuradio/sdpolar/decoder.h>
 
 #include <algorithm>
+#include <cstring>
 
 namespace gr::sdpolar {
 
@@ -76,6 +78,22 @@ struct step {
     }
 };
 
+/// The (8, 4) Hamming code, which nearly all symbols are.
+inline constexpr auto hamming_codewords = [] {
+    std::array<uint8_t, 16> made{};
+    for (unsigned i = 0; i < 16; i++)
+        made[i] = transform_byte(deposit_bits(i, 0b11101000));
+    return made;
+}();
+
+/// Its codewords come in eight pairs of opposites, and the better of each pair beats the worse of
+/// any. So a list of up to eight never looks at those.
+inline constexpr unsigned max_list_for_pairs = 8;
+
+inline bool is_hamming(const uint8_t* codewords, size_t count) {
+    return count == 16 && std::memcmp(codewords, hamming_codewords.data(), 16) == 0;
+}
+
 struct schedule {
     std::span<const step> steps;
     /// A symbol's codewords, or a parity bit's masks. Each byte is stored four times over, so that
@@ -85,6 +103,10 @@ struct schedule {
     unsigned list_size = 0;
     unsigned final_paths = 1;              ///< under L if the code or q never lets the list fill
     std::shared_ptr<const void> owners[2]; ///< of the steps and the tables, which lists may share
+
+    const uint8_t* codeword_bytes(const step& symbol) const {
+        return reinterpret_cast<const uint8_t*>(&tables[symbol.table + symbol.count]);
+    }
 };
 
 /// A schedule for each of some list sizes, which ascend. A `q` of zero drops no candidate.

@@ -21,6 +21,7 @@ inline HWY_NOINLINE uint32_t syndrome_of(const uint8_t* path, const readout& out
     alignas(32) static constexpr uint32_t bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
     auto sum = hn::Zero(d);
     const uint32_t* columns = output.check_bits.data();
+#pragma GCC unroll 4
     for (const uint32_t row : output.check_rows) {
         const auto byte =
             hn::BitCast(d, hn::Set(hn::Repartition<uint8_t, decltype(d)>(), path[row]));

@@ -102,14 +102,16 @@ struct lanes {
 
     /// A linear map of each byte, from its values for the low and the high half.
     static HWY_INLINE V mapped(V v, const uint8_t* low, const uint8_t* high) {
-        const V shifted = hn::BitCast(D(), hn::ShiftRight<4>(hn::BitCast(As<uint16_t>(), v)));
         return hn::Xor(shuffle(blocks(low), hn::And(v, bytes(15))),
-                       shuffle(blocks(high), hn::And(shifted, bytes(15))));
+                       shuffle(blocks(high), hn::And(shift_right(v, 4), bytes(15))));
     }
 
     /// Bits that leave a byte may enter its neighbour.
     static HWY_INLINE V shift_left(V v, int bits) {
         return hn::BitCast(D(), hn::ShiftLeftSame(hn::BitCast(As<uint16_t>(), v), bits));
+    }
+    static HWY_INLINE V shift_right(V v, int bits) {
+        return hn::BitCast(D(), hn::ShiftRightSame(hn::BitCast(As<uint16_t>(), v), bits));
     }
 
     /// Slot s of each frame takes the value in its slot s ^ Flip.
@@ -197,7 +199,7 @@ HWY_INLINE void transpose(D d, hn::Vec<D> (&rows)[Count]) {
 /// so the fastest layouts go through eight at a time.
 template <class K, class F>
 HWY_INLINE void in_eights(size_t count, F use) {
-    if (sizeof(typename K::value) == 1 && K::planes == 1 && count >= 8) {
+    if (sizeof(typename K::value) == 1 && count >= 8) {
         for (size_t start = 0; start < count; start += 8)
 #pragma GCC unroll 8
             for (size_t i = 0; i < 8; i++)
@@ -218,6 +220,7 @@ constexpr std::array<uint32_t, Count> byte_table(F make) {
 }
 
 inline constexpr auto single_bits = byte_table<8>([](unsigned i) { return 1 << i; });
+inline constexpr auto labels = byte_table<256>([](unsigned i) { return i; });
 
 /// Names the parts of a layout `K` inside a kernel.
 #ifndef SDPOLAR_USING_LANES

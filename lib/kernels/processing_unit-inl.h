@@ -56,9 +56,9 @@ struct processing_unit {
                                  const outputs<K> out) {
         const size_t count = Deeper ? half / 2 : half;
         for (size_t start = 0; start < count; start += 8) {
-            const row bits[2] = {sums[start / 8], sums[((Deeper ? count : 0) + start) / 8]};
-            const auto position = [&](unsigned bit) {
-                apply<Deeper>(in, start + bit, count, out,
+            row bits[2] = {sums[start / 8], sums[((Deeper ? count : 0) + start) / 8]};
+            const auto position = [&](size_t offset, unsigned bit) {
+                apply<Deeper>(in, start + offset, count, out,
                               [&](const row& a, const row& b, int part) {
                                   return g(follow(a), follow(b), K::each([&](unsigned p) {
                                                return K::shift_left(bits[part][p], 7 - bit);
@@ -66,12 +66,16 @@ struct processing_unit {
                               });
             };
             if (K::planes == 1 && (Deeper || count >= 8)) {
+                // Doubling brings each bit to the top, and leaves the shuffle units free.
 #pragma GCC unroll 8
-                for (unsigned bit = 0; bit < 8; bit++)
-                    position(bit);
+                for (int offset = 7; offset >= 0; offset--) {
+                    position(offset, 7);
+                    bits[0][0] = hn::Add(bits[0][0], bits[0][0]);
+                    bits[1][0] = hn::Add(bits[1][0], bits[1][0]);
+                }
             } else {
                 for (unsigned bit = 0; bit < HWY_MIN(count, 8); bit++)
-                    position(bit);
+                    position(bit, bit);
             }
         }
     }

@@ -7,7 +7,7 @@
 #define SDPOLAR_SORTER_INL_H
 #endif
 
-#include "arithmetic-inl.h"
+#include "keyed_sorter-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
@@ -17,6 +17,25 @@ template <class K>
 struct bitonic {
     SDPOLAR_USING_LANES(K);
     row key, tag;
+
+    /// Each tag is the path's origin, plus `Mark`.
+    template <uint8_t Mark>
+    static HWY_INLINE bitonic of(const row& metric) {
+        const row slots = K::identity();
+        return {metric, K::each([&](unsigned p) { return hn::Or(slots[p], K::bytes(Mark)); })};
+    }
+
+    HWY_INLINE void read(row& metrics, row& tags) const { metrics = key, tags = tag; }
+
+    /// Keeps the better half of these, which ascend, and the rivals, which descend.
+    HWY_INLINE void merge(const bitonic& rivals) {
+        const row lower = K::each([&](unsigned p) { return hn::Min(key[p], rivals.key[p]); });
+        tag = K::each([&](unsigned p) {
+            return hn::IfThenElse(hn::Eq(lower[p], key[p]), tag[p], rivals.tag[p]);
+        });
+        key = lower;
+        merge();
+    }
 
     /// Compares each path p with path p ^ Flip. Ties stay where they are.
     template <unsigned Flip, bool Descending>
@@ -89,6 +108,9 @@ template <class K, class Totals = frame_totals<K>>
 struct path_list {
     SDPOLAR_USING_LANES(K);
 
+    using network = std::conditional_t<sizeof(typename K::value) == 1 && K::list_size >= 4,
+                                       keyed_bitonic<K>, bitonic<K>>;
+
     row metric;  ///< less that of the frame's best path, so that eight bits can hold it
     row origin;  ///< where each path was when the current node began
     Totals base; ///< all that has been taken off the metrics
@@ -115,13 +137,14 @@ struct path_list {
         base.add(best);
     }
 
-    /// Begins a node: puts the paths in order of their metrics.
-    HWY_INLINE void sort() {
-        bitonic<K> network{metric, K::identity()};
-        network.template sort<false>();
-        metric = network.key;
-        origin = network.tag;
-        rebase(K::template from_slot<0>(metric[0]));
+    /// Begins a node: puts the paths in order of their metrics. Returns what it took off them.
+    HWY_INLINE V sort() {
+        network paths = network::template of<0>(metric);
+        paths.template sort<false>();
+        paths.read(metric, origin);
+        const V best = K::template from_slot<0>(metric[0]);
+        rebase(best);
+        return best;
     }
 
     /// Whether any frame would gain from prune(candidate).
@@ -142,21 +165,16 @@ struct path_list {
     /// A frame that takes no candidate is left exactly as it was, so skipping this for a whole
     /// vector cannot make one frame's result depend on another's.
     HWY_INLINE selection prune(const row& candidate) {
-        const row slots = K::identity();
-        const V mark = K::bytes(0x80);
-        bitonic<K> rivals{candidate, K::each([&](unsigned p) { return hn::Or(slots[p], mark); })};
+        constexpr uint8_t mark = 0x80;
+        network rivals = network::template of<mark>(candidate);
         rivals.template sort<true>();
-
-        bitonic<K> kept;
-        kept.key = K::each([&](unsigned p) { return hn::Min(metric[p], rivals.key[p]); });
-        kept.tag = K::each([&](unsigned p) {
-            return hn::IfThenElse(hn::Eq(kept.key[p], metric[p]), slots[p], rivals.tag[p]);
-        });
-        kept.merge();
-        metric = kept.key;
-        return {K::each([&](unsigned p) { return hn::AndNot(mark, kept.tag[p]); }),
+        network kept = network::template of<0>(metric);
+        kept.merge(rivals);
+        row tag;
+        kept.read(metric, tag);
+        return {K::each([&](unsigned p) { return hn::AndNot(K::bytes(mark), tag[p]); }),
                 K::each([&](unsigned p) {
-                    return hn::VecFromMask(typename K::D(), math::says_one(kept.tag[p]));
+                    return hn::VecFromMask(typename K::D(), math::says_one(tag[p]));
                 })};
     }
 

@@ -48,8 +48,7 @@ public:
         if constexpr (K::width == 1)
             return K::same(d_rows[source]);
         else
-            return K::same(K::shuffle(d_rows[source / K::width],
-                                      K::blocks(from_slot[source % K::width].data())));
+            return K::same(K::shuffle(d_rows[source / K::width], pick(source % K::width)));
     }
 
     HWY_INLINE bool quarters_adjoin() const {
@@ -64,8 +63,19 @@ public:
         if constexpr (K::width <= 4)
             return values;
         else
-            return K::shuffle(values, hn::Xor(K::template indices<15, 0>(),
-                                              K::bytes(source % K::width * sizeof(T))));
+            return K::shuffle(values,
+                              hn::Xor(K::template indices<15, 0>(),
+                                      K::bytes_from(labels[source % K::width * sizeof(T)])));
+    }
+
+    /// The same four, each given to every path.
+    HWY_INLINE void spread_adjoining(size_t position, row* four) const {
+        const size_t source = d_sources[position];
+        const V values = d_rows[source / K::width];
+        const size_t slot = K::width > 4 ? source % K::width : 0;
+#pragma GCC unroll 4
+        for (unsigned j = 0; j < 4; j++)
+            four[j] = K::same(K::shuffle(values, pick(slot + j / 2 + j % 2 * 2)));
     }
 
     /// Gives each of those four to every path.
@@ -78,21 +88,23 @@ public:
 
     /// The messages at a position of the first quarter, and at its match in the other three.
     HWY_INLINE void quarters(size_t position, size_t quarter, row* four) const {
-        if (quarters_adjoin())
-            return spread(adjoining(position), four);
 #pragma GCC unroll 4
         for (unsigned j = 0; j < 4; j++)
             four[j] = (*this)[position + j * quarter];
     }
 
 private:
-    alignas(16) static constexpr auto from_slot = [] {
-        std::array<std::array<uint8_t, 16>, K::width> table{};
-        for (unsigned slot = 0; slot < K::width; slot++)
-            for (unsigned i = 0; i < 16; i++)
-                table[slot][i] = i - i % K::frame_bytes + slot * sizeof(T) + i % sizeof(T);
-        return table;
-    }();
+    /// The shuffle that gives a slot's value to all of its frame.
+    static HWY_INLINE V pick(size_t slot) {
+        alignas(64) static constexpr auto table = [] {
+            std::array<std::array<uint8_t, K::bytes_wide>, K::width> made{};
+            for (unsigned from = 0; from < K::width; from++)
+                for (unsigned i = 0; i < K::bytes_wide; i++)
+                    made[from][i] = i % 16 - i % K::frame_bytes + from * sizeof(T) + i % sizeof(T);
+            return made;
+        }();
+        return hn::BitCast(typename K::D(), hn::Load(typename K::Bytes(), table[slot].data()));
+    }
 
     template <class D>
     static HWY_INLINE hn::Vec<D> load_blocks(D d, const uint8_t* first, size_t stride) {
@@ -109,6 +121,31 @@ private:
     const V* d_rows;
     const uint16_t* d_sources;
     bool d_quarters_adjoin;
+};
+
+/// The same, if its quarters adjoin.
+template <class K>
+struct adjoining_rows {
+    const channel_rows<K> rows;
+
+    /// processing_unit::upper<true>. One f makes both of the first level's messages.
+    HWY_INLINE void upper(size_t quarter, typename K::row* half, typename K::row* deeper) const {
+        using math = arithmetic<typename K::value, typename K::D>;
+#pragma GCC unroll 2
+        for (size_t i = 0; i < quarter; i++) {
+            const typename K::V four = rows.adjoining(i);
+            const typename K::V two = math::min_sum(four, K::template partner<1>(four));
+            const typename K::V first = K::template from_slot<0>(two),
+                                second = K::template from_slot<2>(two);
+            half[i] = K::same(first);
+            half[quarter + i] = K::same(second);
+            deeper[i] = K::same(math::min_sum(first, second));
+        }
+    }
+
+    HWY_INLINE void quarters(size_t position, size_t, typename K::row* four) const {
+        rows.spread_adjoining(position, four);
+    }
 };
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

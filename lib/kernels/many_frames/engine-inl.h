@@ -25,28 +25,27 @@ class tree_walk {
     using sums_of = partial_sums<K>;
 
     /// Where a level's messages start. The gaps keep the levels apart in the cache's sets.
-    static HWY_INLINE size_t first_row(int level) {
-        return (size_t(1) << (level + 2)) / 4 + 12 * (level + 2);
-    }
+    static constexpr auto level_offsets = [] {
+        std::array<uint32_t, 18> made{};
+        for (unsigned i = 0; i < made.size(); i++)
+            made[i] = ((1 << i) / 4 + 12 * i) * sizeof(row);
+        return made;
+    }();
+    static HWY_INLINE size_t first_byte(ptrdiff_t level) { return level_offsets[level + 2]; }
 
     /// The scratch memory, in rows.
     struct rows {
         explicit rows(const channel_map& map)
-            : n(map.sources.size()), sums(first_row(std::countr_zero(n)) + 8),
-              saved(sums + n / 8 + spare_sum_rows), costs(saved + 16), channel(costs + 256) {}
+            : n(map.sources.size()), sums(first_byte(std::countr_zero(n)) / sizeof(row) + 8),
+              saved(sums + n / 8 + spare_sum_rows), costs(saved + 17),
+              channel(costs + (sizeof(typename K::value) == 4 ? 256 : 512)) {}
         size_t n, sums, saved, costs, channel;
     };
 
-    static constexpr size_t line_floats = 64 / sizeof(float);
+    static constexpr size_t line_bytes = 64, burst_bytes = 4 * line_bytes;
 
     template <bool Deeper>
-    static HWY_INLINE void upper(const channel_rows<K>* root, const row* in, size_t half,
-                                 const outputs<K> out) {
-        if constexpr (wide_unit::applies && Deeper)
-            if (root && root->quarters_adjoin())
-                return wide_unit::template upper<Deeper>(*root, half, out);
-        if (root)
-            return unit::template upper<Deeper>(*root, half, out);
+    static HWY_INLINE void upper(const row* in, size_t half, const outputs<K> out) {
         if constexpr (wide_unit::applies)
             if (Deeper || half >= 8)
                 return wide_unit::template upper<Deeper>(in, half, out);
@@ -54,17 +53,39 @@ class tree_walk {
     }
 
     template <bool Deeper>
-    static HWY_INLINE void lower(const channel_rows<K>* root, const row* in, size_t half,
-                                 const row* sums, const row& origin, const outputs<K> out) {
-        if constexpr (wide_unit::applies && Deeper)
-            if (root && root->quarters_adjoin())
-                return wide_unit::template lower<Deeper>(*root, half, sums, K::identity(), out);
-        if (root)
-            return unit::template lower<Deeper>(*root, half, sums, typename K::no_copies(), out);
+    static HWY_INLINE void lower(const row* in, size_t half, const row* sums, const row& origin,
+                                 const outputs<K> out) {
         if constexpr (wide_unit::applies)
             if (Deeper || half >= 8)
                 return wide_unit::template lower<Deeper>(in, half, sums, origin, out);
         unit::template lower<Deeper>(in, half, sums, copier(origin), out);
+    }
+
+    /// The steps that read the channel. They are long, and need the registers for themselves.
+    static HWY_NOINLINE HWY_FLATTEN void from_root(action what, const channel_rows<K> root,
+                                                   size_t half, const row* sums,
+                                                   const outputs<K> out) {
+        const typename K::no_copies same;
+        if constexpr (wide_unit::applies) {
+            if (root.quarters_adjoin() && what == action::upper_upper)
+                return wide_unit::template upper<true>(root, half, out);
+            if (root.quarters_adjoin() && what == action::lower_upper)
+                return wide_unit::template lower<true>(root, half, sums, K::identity(), out);
+        } else if constexpr (K::width >= 4) {
+            const adjoining_rows<K> adjoining{root};
+            if (root.quarters_adjoin() && what == action::upper_upper)
+                return adjoining.upper(half / 2, out.half, out.quarter);
+            if (root.quarters_adjoin() && what == action::lower_upper)
+                return unit::template lower<true>(adjoining, half, sums, same, out);
+        }
+        if (what == action::upper)
+            unit::template upper<false>(root, half, out);
+        else if (what == action::upper_upper)
+            unit::template upper<true>(root, half, out);
+        else if (what == action::lower)
+            unit::template lower<false>(root, half, sums, same, out);
+        else
+            unit::template lower<true>(root, half, sums, same, out);
     }
 
 public:
@@ -83,91 +104,103 @@ public:
 
         path_list<K> list;
         list.start();
-        row parity = K::same(K::zero());
+        // Most codes have no use for these, so they are not worth the CPU's registers.
+        row& parity = saved[16] = K::same(K::zero());
         row& state = saved[0] = parity; // the precoder's register
-        const float* ahead = group.upcoming.data();
-        const float* const ahead_end = ahead + group.upcoming.size();
-        const size_t lines_a_step =
-            group.upcoming.size() / line_floats / group.program.steps.size() + 1;
+        const char* ahead = reinterpret_cast<const char*>(group.upcoming.data());
+        size_t bursts = group.upcoming.size_bytes() / burst_bytes;
+        const size_t bursts_a_step = bursts / group.program.steps.size() + 1;
+        const int top = std::countr_zero(at.n);
         for (const step& now : group.program.steps) {
-            for (size_t i = 0; i < lines_a_step && ahead < ahead_end; i++, ahead += line_floats)
-                __builtin_prefetch(ahead, 0, 2);
-            const size_t size = size_t(1) << now.level, half = size / 2;
-            const bool root = size == at.n;
-            row* const in = messages + first_row(now.level);
-            const outputs<K> out{messages + first_row(now.level - 1),
-                                 messages + first_row(now.level - 2)};
-            row *const sums = all_sums + now.sums, *const left = all_sums + now.left;
+            for (size_t i = 0; bursts > 0 && i < bursts_a_step; i++, bursts--)
+#pragma GCC unroll 4
+                for (size_t line = 0; line < burst_bytes / line_bytes; line++, ahead += line_bytes)
+                    __builtin_prefetch(ahead, 0, 2);
+            // These are functions, so that each step works out only what it needs.
+            const auto level = [&](ptrdiff_t below) {
+                return reinterpret_cast<row*>(reinterpret_cast<char*>(messages) +
+                                              first_byte(now.level - below));
+            };
+            const auto size = [&] { return size_t(1) << now.level; };
+            const auto out = [&] { return outputs<K>{level(1), level(2)}; };
+            const auto sums = [&] { return all_sums + now.sums; };
+            const auto left = [&] { return all_sums + now.left; };
+            const auto forks = [&] { return now.forks_for(K::list_size); };
+            if (now.level == top && now.what >= action::upper && now.what <= action::lower_upper) {
+                saved[top] = list.origin;
+                from_root(now.what, channel, at.n / 2, left(), out());
+                continue;
+            }
             switch (now.what) {
             case action::spread:
-                for (size_t i = 0; i < size; i++)
-                    in[i] = channel[i];
+                for (size_t i = 0; i < size(); i++)
+                    level(0)[i] = channel[i];
                 break;
             case action::upper:
-                upper<false>(root ? &channel : nullptr, in, half, out);
+                upper<false>(level(0), size() / 2, out());
                 break;
             case action::upper_upper:
-                upper<true>(root ? &channel : nullptr, in, half, out);
+                upper<true>(level(0), size() / 2, out());
                 break;
             case action::lower:
-                lower<false>(root ? &channel : nullptr, in, half, left,
-                             saved[now.level] = list.origin, out);
+                lower<false>(level(0), size() / 2, left(), saved[now.level] = list.origin, out());
                 break;
             case action::lower_upper:
-                lower<true>(root ? &channel : nullptr, in, half, left,
-                            saved[now.level] = list.origin, out);
+                lower<true>(level(0), size() / 2, left(), saved[now.level] = list.origin, out());
                 break;
             case action::skip_upper:
-                root ? unit::skip_upper(channel, half, list, out.half)
-                     : unit::skip_upper(in, half, list, out.half);
+                now.level == top ? unit::skip_upper(channel, size() / 2, list, level(1))
+                                 : unit::skip_upper(level(0), size() / 2, list, level(1));
                 break;
             case action::combine: {
                 const copier follow(list.origin);
-                sums_of::combine(sums, half, left, follow);
+                sums_of::combine(sums(), size() / 2, left(), follow);
                 list.origin = follow(saved[now.level]);
                 break;
             }
             case action::repeat:
-                sums_of::repeat(sums, half);
+                sums_of::repeat(sums(), size() / 2);
                 break;
             case action::frozen:
             case action::parity_impose:
-                leaf::imposed(list, in, size, sums_of::odd(parity), sums);
+                leaf::imposed(list, level(0), size(), sums_of::odd(parity), sums());
                 parity = K::same(K::zero());
                 break;
             case action::repetition:
-                leaf::repetition(list, in, size, now.forks_for(K::list_size), sums);
+                leaf::repetition(list, level(0), size(), forks(), sums());
                 break;
             case action::parity_check:
-                leaf::template weakest_bits<true>(list, in, size, now.forks_for(K::list_size),
-                                                  now.sorted, sums);
+                leaf::template weakest_bits<true>(list, level(0), size(), forks(), now.sorted,
+                                                  messages + at.costs, sums());
                 break;
             case action::unconstrained:
-                leaf::template weakest_bits<false>(list, in, size, now.forks_for(K::list_size),
-                                                   now.sorted, sums);
+                leaf::template weakest_bits<false>(list, level(0), size(), forks(), now.sorted,
+                                                   messages + at.costs, sums());
                 break;
             case action::symbol:
-                leaf::symbol(list, in, size, now.forks_for(K::list_size), tables + now.table,
-                             now.count, messages + at.costs, sums);
+                leaf::symbol(list, level(0), size(), forks(), group.program.codeword_bytes(now),
+                             now.count, messages + at.costs, sums());
                 break;
             case action::parity_gather:
                 parity = copier(saved[now.level])(parity);
                 for (size_t r = 0; r < now.count; r++)
                     parity = K::each([&](unsigned p) {
                         const V mask = K::bytes_from(tables[now.table + r]);
-                        return hn::Xor(parity[p], hn::And(left[r][p], mask));
+                        return hn::Xor(parity[p], hn::And(left()[r][p], mask));
                     });
                 break;
             case action::enter_coset:
-                leaf::enter_coset(coset_tables::at(tables + now.table), state, in);
+                leaf::enter_coset(coset_tables::at(tables + now.table), state, level(0));
                 break;
             case action::leave_coset:
                 state = copier(list.origin)(state);
-                leaf::leave_coset(coset_tables::at(tables + now.table), state, *sums);
+                leaf::leave_coset(coset_tables::at(tables + now.table), state, *sums());
                 break;
             case action::carry_register:
                 state = copier(list.origin)(state);
                 break;
+            default:
+                __builtin_unreachable();
             }
         }
         if (!group.output.systematic)

@@ -17,8 +17,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::HWY_NAMESPACE {
 
-inline constexpr auto position_labels = byte_table<max_fork_node>([](unsigned i) { return i; });
-
 template <class K>
 struct leaves {
     SDPOLAR_USING_LANES(K);
@@ -80,37 +78,31 @@ struct leaves {
     /// Starts from the hard decisions. Fork t offers each survivor with its t-th weakest bit
     /// flipped. With `Even`, the very weakest bit is whatever makes the parity even.
     template <bool Even>
-    static HWY_INLINE void weakest_bits(path_list<K>& list, row* messages, size_t size,
-                                        unsigned forks, bool sorted, row* sums) {
+    static HWY_INLINE void weakest_bits(path_list<K>& list, const row* messages, size_t size,
+                                        unsigned forks, bool sorted, row* table, row* sums) {
         const size_t rows = sums_of::rows(size);
-        cheapest<K> weak;
-        weak.reset(K::zero());
+        cheapest<K> weak(table);
         row signs = K::same(K::zero());
         for (size_t r = 0; r < rows; r++) {
             row hard = K::same(K::zero());
             in_eights<K>(HWY_MIN(size, 8), [&](size_t bit) {
-                const size_t i = 8 * r + bit;
-                const row message = messages[i];
-                hard = K::each([&](unsigned p) {
-                    const V with_bit = hn::Or(hard[p], K::bytes_from(single_bits[bit]));
-                    return hn::IfThenElse(math::says_one(message[p]), with_bit, hard[p]);
-                });
-                if constexpr (Even)
-                    signs = sums_of::exclusive_or(signs, message);
-                if constexpr (Even || K::list_size > 1) {
-                    messages[i] = K::each([&](unsigned p) { return math::magnitude(message[p]); });
-                    weak.offer(messages[i], K::bytes_from(position_labels[i]));
-                }
+                const row message = messages[8 * r + bit];
+                hard = K::each([&](unsigned p) { return pushed(hard[p], message[p]); });
+                if constexpr (Even || K::list_size > 1)
+                    weak.offer(8 * r + bit,
+                               K::each([&](unsigned p) { return math::magnitude(message[p]); }));
             });
+            if (size < 8)
+                hard = K::each([&](unsigned p) { return K::shift_right(hard[p], 8 - size); });
             sums[r] = hard;
+            signs = sums_of::exclusive_or(signs, hard);
         }
 
-        const cheapest<K> weakest = weak;
-        row odd = K::each(
-            [&](unsigned p) { return hn::VecFromMask(typename K::D(), math::says_one(signs[p])); });
+        const row weakest_cost = weak.cost(), weakest = weak.label();
+        row odd = sums_of::odd(signs);
         if constexpr (Even)
             list.metric = charged(
-                list, K::each([&](unsigned p) { return hn::And(odd[p], weakest.cost[p]); }));
+                list, K::each([&](unsigned p) { return hn::And(odd[p], weakest_cost[p]); }));
         list.origin = K::identity();
         if (Even || !sorted) {
             list.sort();
@@ -122,11 +114,11 @@ struct leaves {
 
         for (unsigned fork = 0; K::list_size > 1 && fork < forks; fork++) {
             if (Even || fork > 0)
-                weak.advance(messages, position_labels.data(), size);
+                weak.advance(size);
             const copier of_origin(list.origin);
-            row cost = of_origin(weak.cost);
+            row cost = of_origin(weak.cost());
             if constexpr (Even) {
-                const row other = of_origin(weakest.cost);
+                const row other = of_origin(weakest_cost);
                 cost = K::each([&](unsigned p) {
                     return hn::IfVecThenElse(odd[p], math::minus(cost[p], other[p]),
                                              math::plus(cost[p], other[p]));
@@ -140,28 +132,29 @@ struct leaves {
             list.origin = follow(list.origin);
             if constexpr (Even)
                 odd = sums_of::exclusive_or(follow(odd), taken);
-            flip(sums, rows, follow, follow(of_origin(weak.label)), taken);
+            flip(sums, rows, follow, follow(of_origin(weak.label())), taken);
         }
         if constexpr (Even)
-            flip(sums, rows, typename K::no_copies(), copier(list.origin)(weakest.label), odd);
+            flip(sums, rows, typename K::no_copies(), copier(list.origin)(weakest), odd);
     }
 
     /// The paper's two-stage pruning: round r offers the r-th best codeword of every path.
     static HWY_INLINE void symbol(path_list<K>& list, const row* messages, size_t size,
-                                  unsigned forks, const uint32_t* codewords, size_t count,
-                                  row* costs, row* sums) {
-        cheapest<K> next = symbol_metrics<K>::of_codewords(messages, size, codewords, count, costs);
+                                  unsigned forks, const uint8_t* codewords, size_t count,
+                                  row* table, row* sums) {
+        cheapest<K> next(table);
+        const size_t entries = symbol_metrics<K>::offer(messages, size, codewords, count, next);
         row before = list.metric;
-        list.metric = charged(list, next.cost);
-        const V best = list.smallest(list.metric);
-        list.sort();
-        row word = copier(list.origin)(next.label);
+        list.metric = charged(list, next.cost());
+        const V best = list.sort();
+        row word = copier(list.origin)(next.label());
 
         for (unsigned fork = 0; K::list_size > 1 && fork < forks; fork++) {
-            next.advance(costs, codewords, count);
-            // A saturated cost may be that of a codeword already drawn, so it must stay saturated.
+            next.advance(entries);
+            const row cost = next.cost();
+            // A saturated total may stand for any larger one, so it must stay saturated.
             const row candidate = K::each([&](unsigned p) {
-                const V total = math::plus(before[p], next.cost[p]);
+                const V total = math::plus(before[p], cost[p]);
                 return hn::IfThenElse(hn::Eq(total, math::worst()), total,
                                       math::minus(total, best));
             });
@@ -170,13 +163,13 @@ struct leaves {
             const auto [from, taken] = list.prune(candidate);
             const copier follow(from);
             const row old_origin = follow(list.origin), old_word = follow(word);
-            const row new_word = follow(next.label);
+            const row new_word = follow(next.label());
             for (unsigned p = 0; p < K::planes; p++) {
                 list.origin[p] = hn::IfVecThenElse(taken[p], from[p], old_origin[p]);
                 word[p] = hn::IfVecThenElse(taken[p], new_word[p], old_word[p]);
             }
         }
-        sums[0] = word;
+        sums[0] = K::each([&](unsigned p) { return looked_up(codewords, count, word[p]); });
     }
 
     static HWY_INLINE void enter_coset(const coset_tables& tables, const row& state,
@@ -204,6 +197,25 @@ private:
         return K::each([&](unsigned p) { return math::plus(list.metric[p], cost[p]); });
     }
 
+    /// Moves the bits of each byte down, and puts the message's hard decision on top. The average
+    /// is exact while the lowest bit is zero.
+    static HWY_INLINE V pushed(V bits, V message) {
+        const typename K::D d;
+        const typename K::Bytes d8;
+        const auto one = hn::BitCast(d8, hn::VecFromMask(d, math::says_one(message)));
+        return hn::BitCast(d, hn::AverageRound(hn::BitCast(d8, bits), one));
+    }
+
+    /// It reads at least sixteen entries.
+    static HWY_INLINE V looked_up(const uint8_t* table, size_t count, V index) {
+        const V low = hn::And(index, K::bytes(15)), high = hn::Xor(index, low);
+        V found = K::shuffle(K::blocks(table), low);
+        for (size_t start = 16; start < count; start += 16)
+            found = hn::IfThenElse(hn::Eq(high, K::bytes_from(labels[start])),
+                                   K::shuffle(K::blocks(table + start), low), found);
+        return found;
+    }
+
     /// Copies the paths' codewords, and inverts `position` in those that `where` marks.
     template <class Follow>
     static HWY_INLINE void flip(row* sums, size_t rows, const Follow& follow, const row& position,
@@ -215,7 +227,7 @@ private:
         });
         const row start = K::each([&](unsigned p) { return hn::AndNot(K::bytes(7), position[p]); });
         for (size_t r = 0; r < rows; r++) {
-            const V here = K::bytes_from(position_labels[8 * r]);
+            const V here = K::bytes_from(labels[8 * r]);
             sums[r] =
                 sums_of::exclusive_or(follow(sums[r]), K::each([&](unsigned p) {
                                           return hn::IfThenElseZero(hn::Eq(start[p], here), bit[p]);

@@ -33,8 +33,9 @@ struct partial_sums {
     static HWY_INLINE void combine(row* sums, size_t half, const row* left, const copier& follow) {
         if (half < 8)
             sums[0] = exclusive_or(follow(left[0]), doubled(sums[0], half));
-        for (size_t r = 0; r < half / 8; r++)
-            sums[r] = exclusive_or(follow(sums[r]), sums[half / 8 + r]);
+        const row* const right = sums + half / 8;
+        in_eights<K>(half / 8,
+                     [&](size_t r) { sums[r] = exclusive_or(follow(sums[r]), right[r]); });
     }
 
     /// (right, right)
@@ -65,11 +66,11 @@ struct partial_sums {
 
     /// All ones where a path's byte has an odd number of ones.
     static HWY_INLINE row odd(const row& bits) {
-        const typename K::Bytes d;
+        alignas(16) static constexpr uint8_t parity[16] = {0,   255, 255, 0,   255, 0,   0,   255,
+                                                           255, 0,   0,   255, 0,   255, 255, 0};
         return K::each([&](unsigned p) {
-            const V count =
-                hn::BitCast(typename K::D(), hn::PopulationCount(hn::BitCast(d, bits[p])));
-            return hn::VecFromMask(typename K::D(), hn::TestBit(count, K::bytes(1)));
+            const V folded = hn::Xor(bits[p], K::shift_right(bits[p], 4));
+            return K::shuffle(K::blocks(parity), hn::And(folded, K::bytes(15)));
         });
     }
 

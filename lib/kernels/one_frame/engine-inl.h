@@ -65,10 +65,13 @@ public:
         V* const scratch = reinterpret_cast<V*>(group.scratch);
         uint8_t* bits = reinterpret_cast<uint8_t*>(scratch + at.results);
         for (size_t frame = 0; frame < group.count; frame++, bits += at.n / 8) {
-            put_in_order(group.channel, group.quantised + frame * group.channel.stride,
-                         reinterpret_cast<uint8_t*>(scratch + at.channel));
+            const uint8_t* channel = group.quantised + frame * group.channel.stride;
+            if (!group.channel.in_order || group.channel.length < at.n) {
+                auto* const ordered = reinterpret_cast<uint8_t*>(scratch + at.channel);
+                put_in_order(group.channel, std::exchange(channel, ordered), ordered);
+            }
             paths list;
-            walk(group.program, scratch, at, list);
+            walk(group.program, channel, scratch, at, list);
             group.choices[frame] = choose(list, scratch + at.sums, at.n, bits, group);
         }
     }
@@ -87,9 +90,8 @@ private:
         return made;
     }();
 
-    static HWY_NOINLINE HWY_FLATTEN void walk(const schedule& program, V* scratch, const rooms& at,
-                                              paths& result) {
-        const auto* const channel = reinterpret_cast<const uint8_t*>(scratch + at.channel);
+    static HWY_NOINLINE HWY_FLATTEN void walk(const schedule& program, const uint8_t* channel,
+                                              V* scratch, const rooms& at, paths& result) {
         const int top = std::countr_zero(at.n);
         auto length_at = usual_lengths;
         if (lengths[length_at[top]] == one_path_node)
@@ -98,6 +100,7 @@ private:
             for (size_t i = 0; i < at.n / N::positions; i++)
                 scratch[steps::level_starts[top] + i] = N::spread(channel + i * N::positions);
 
+        V* const spare = scratch + at.spare;
         steps it(channel, scratch, scratch + at.sums);
         for (const step& now : program.steps) {
 #define SDPOLAR_CASE(what, length, ...)                                                            \
@@ -112,7 +115,17 @@ private:
     SDPOLAR_CASE(what, 3, __VA_ARGS__)                                                             \
     SDPOLAR_CASE(what, 4, __VA_ARGS__)                                                             \
     SDPOLAR_CASE(what, 5, __VA_ARGS__)
-            switch (8 * unsigned(now.what) + length_at[now.level]) {
+            const unsigned which = 8 * unsigned(now.what) + length_at[now.level];
+            // The commonest steps. A plain branch is predicted better than a jump through a table.
+            if (L == 4 && which == 8 * unsigned(action::combine) + 2) {
+                it.template ascend<lengths[2], true>(now.level);
+                continue;
+            }
+            if (L == 4 && which == 8 * unsigned(action::lower) + 2) {
+                it.template descend<lengths[2], true, false>(now.level);
+                continue;
+            }
+            switch (which) {
                 SDPOLAR_CASES(upper, descend<bytes, false, false>(now.level))
                 SDPOLAR_CASES(lower, descend<bytes, true, false>(now.level))
                 SDPOLAR_CASES(upper_upper, descend<bytes, false, true>(now.level))
@@ -122,8 +135,8 @@ private:
                 SDPOLAR_CASES(repeat, ascend<bytes, false>(now.level))
                 SDPOLAR_CASES(frozen, frozen<bytes>(now))
                 SDPOLAR_CASES(repetition, repetition<bytes>(now))
-                SDPOLAR_CASES(parity_check, weakest_bits<bytes, true>(now))
-                SDPOLAR_CASES(unconstrained, weakest_bits<bytes, false>(now))
+                SDPOLAR_CASES(parity_check, weakest_bits<bytes, true>(now, spare))
+                SDPOLAR_CASES(unconstrained, weakest_bits<bytes, false>(now, spare))
             case 8 * unsigned(action::enter_coset) + usual_lengths[3]:
                 it.enter_coset(coset_tables::at(&program.tables[now.table]));
                 break;
@@ -133,8 +146,13 @@ private:
             case 8 * unsigned(action::carry_register) + usual_lengths[3]:
                 it.carry_register();
                 break;
+            case 8 * unsigned(action::symbol):
+            case 8 * unsigned(action::symbol) + 1:
+            case 8 * unsigned(action::symbol) + 2:
+                it.symbol(now, program, spare);
+                break;
             default:
-                it.symbol(now, program, scratch + at.spare);
+                __builtin_unreachable();
             }
 #undef SDPOLAR_CASES
 #undef SDPOLAR_CASE
@@ -169,6 +187,7 @@ private:
             return made;
         }();
         const int8_t* from = reinterpret_cast<const int8_t*>(sums);
+#pragma GCC unroll 2
         for (size_t done = 0; done < n; done += count, from += count * L) {
             auto signs = L == 1 ? hn::Load(part, from) : hn::Zero(part);
             if constexpr (L > 1) {

@@ -39,11 +39,11 @@ struct one_frame_lanes : lanes<int8_t, L, one_frame_bytes> {
     };
     using list = path_list<K, total>;
 
-    /// The vector whose lane i is make(i, level), for a level whose node fits a vector.
+    /// The vector whose lane i is make(i, level), for a level whose node fits a vector, or up to 3.
     template <class F>
     static HWY_INLINE V constant(F, int level = 0) {
         alignas(64) static constexpr auto table = [] {
-            std::array<uint8_t, (vector_level + 1) * one_frame_bytes> made{};
+            std::array<uint8_t, HWY_MAX(vector_level + 1, 4) * one_frame_bytes> made{};
             for (unsigned i = 0; i < made.size(); i++)
                 made[i] = F()(i % one_frame_bytes, i / one_frame_bytes);
             return made;
@@ -97,17 +97,23 @@ struct one_frame_lanes : lanes<int8_t, L, one_frame_bytes> {
         }
     }
 
-    /// For each path, `join` of its values in a run of `Bytes` lanes.
-    template <size_t Bytes, class F>
+    /// Lane i takes lane i ^ Flip.
+    template <size_t Flip>
+    static HWY_INLINE V swapped(V v) {
+        if constexpr (Flip == 16)
+            return hn::SwapAdjacentBlocks(v);
+        else
+            return K::template partner<Flip>(v);
+    }
+
+    /// For each path, `join` of its values in a run of `Bytes` lanes. They lie `Apart`.
+    template <size_t Bytes, size_t Apart = L, class F>
     static HWY_INLINE V across(V v, F join) {
-        if constexpr (Bytes <= L) {
+        if constexpr (Bytes <= Apart) {
             return v;
         } else {
-            v = across<Bytes / 2>(v, join);
-            if constexpr (Bytes == 32)
-                return join(v, hn::SwapAdjacentBlocks(v));
-            else
-                return join(v, K::template partner<Bytes / 2>(v));
+            v = across<Bytes / 2, Apart>(v, join);
+            return join(v, swapped<Bytes / 2>(v));
         }
     }
 };

@@ -65,35 +65,34 @@ struct one_frame_leaves {
 
     template <bool Even, size_t Bytes>
     static HWY_INLINE void weakest_bits(paths& list, const node<Bytes>& in, const step& now,
-                                        V* sums) {
+                                        V* spare, V* sums) {
         using shape = node<Bytes>;
         const size_t count = in.vectors();
-        const V first = N::position(shape::fits ? in.level : N::vector_level);
+        V first = N::position(shape::fits ? in.level : N::vector_level);
         const auto position = [&](size_t i) {
             return i == 0 && !shape::is_long ? first
                                              : hn::Add(first, K::bytes_from(vector_starts[i]));
         };
-        V few[shape::registers];
-        choices<shape::reach, decltype(position)> weak{shape::is_long ? in.stored : few, count,
-                                                       position};
+        V few[2 * shape::registers];
+        choices<shape::reach> weak{shape::is_long ? spare : few, count};
         V signs = K::zero();
 #pragma GCC unroll 4
         for (size_t i = 0; i < count; i++) {
             sums[i] = in[i];
             signs = hn::Xor(signs, sums[i]);
             if constexpr (Even || L > 1)
-                weak.offer(i, math::magnitude(sums[i]));
+                weak.offer(i, math::magnitude(sums[i]), position(i));
         }
         weak.begin();
 
-        const V weakest_cost = weak.cost;
+        const V weakest_cost = weak.cost();
         V odd = K::zero(), weakest = K::zero();
         if constexpr (Even) {
             if constexpr (Bytes == 16)
                 signs = N::template first_copy<16>(signs, in.level);
             signs = N::template across<shape::reach>(signs, [](V a, V b) { return hn::Xor(a, b); });
             odd = hn::VecFromMask(d, math::says_one(signs));
-            list.metric[0] = math::plus(list.metric[0], hn::And(odd, weak.cost));
+            list.metric[0] = math::plus(list.metric[0], hn::And(odd, weakest_cost));
             weakest = weak.label();
         }
         list.origin = K::identity();
@@ -112,11 +111,10 @@ struct one_frame_leaves {
                     hn::Xor(N::follow(sums[i], from), hn::And(where, equal(flipped, position(i))));
         };
 
-        V label = weakest;
         for (unsigned fork = 0; L > 1 && fork < now.forks_for(L); fork++) {
             if (Even || fork > 0)
-                weak.strike(label);
-            V extra = N::follow(weak.cost, list.origin);
+                weak.advance();
+            V extra = N::follow(weak.cost(), list.origin);
             if constexpr (Even) {
                 const V other = N::follow(weakest_cost, list.origin);
                 extra = hn::IfVecThenElse(odd, math::minus(extra, other), math::plus(extra, other));
@@ -124,32 +122,25 @@ struct one_frame_leaves {
             const row candidate{math::plus(list.metric[0], extra)};
             if (!list.would_take(candidate))
                 break;
-            label = weak.label();
             const auto [from, taken] = list.prune(candidate);
             list.origin[0] = N::follow(list.origin[0], from);
             odd = hn::Xor(N::follow(odd, from), taken[0]);
-            flip(from, label, taken[0]);
+            flip(from, weak.label(), taken[0]);
         }
         if constexpr (Even)
             flip(K::identity(), weakest, odd);
     }
 
     /// Returns each path's codeword as a byte. Here the codewords take the place of positions, and
-    /// their u labels them, since it rises through the table. `Count` is theirs, or 0 for any.
-    template <size_t Count>
+    /// their u labels them, since it rises through the table.
     static HWY_INLINE V symbol(paths& list, uint8_t* messages, const step& now,
                                const uint8_t* codewords, V* spare) {
-        const size_t count = ((Count ? Count : now.count) + N::positions - 1) / N::positions;
-        V few[2 * (Count / N::positions + 1)];
-        V* const labels = Count ? few : spare;
-        const auto label_of = [&](size_t i) { return labels[i]; };
-        choices<HWY_MIN(Count ? Count * L : one_frame_bytes, one_frame_bytes), decltype(label_of)>
-            next{labels + count, count, label_of};
+        choices<one_frame_bytes> next{spare, (now.count + N::positions - 1) / N::positions};
         if (now.level < 3)
             std::memset(messages + (L << now.level), 0, 7 * L);
-        const auto offer = [&](size_t i) {
+        for (size_t i = 0; i < next.count; i++) {
             V word = N::spread(codewords + i * N::positions), totals[2];
-            labels[i] = transformed(word);
+            const V label = transformed(word);
 #pragma GCC unroll 8
             for (int bit = 7; bit >= 0; bit--, word = hn::Add(word, word)) {
                 const V message = N::template repeated<L>(messages + bit * L);
@@ -157,39 +148,92 @@ struct one_frame_leaves {
                                                  math::cost_of_zero(message));
                 totals[bit % 2] = bit >= 6 ? cost : math::plus(totals[bit % 2], cost);
             }
-            next.offer(i, math::plus(totals[0], totals[1]));
-        };
-        if constexpr (Count > 0) {
-#pragma GCC unroll 8
-            for (size_t i = 0; i < count; i++)
-                offer(i);
-        } else {
-            for (size_t i = 0; i < count; i++)
-                offer(i);
+            next.offer(i, math::plus(totals[0], totals[1]), label);
         }
+        return best_codewords(list, next, now);
+    }
+
+    /// The same for the Hamming code. Its codewords are the rows of a Hadamard matrix and their
+    /// complements, so three stages of butterflies sum all their costs.
+    template <size_t Bytes>
+    static HWY_INLINE V hamming(paths& list, const node<Bytes>& in, const step& now) {
+        static_assert(L <= max_list_for_pairs);
+        constexpr size_t count = node<Bytes>::registers;
+        V plain[count], inverse[count], keys[2 * count];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count; i++) {
+            plain[i] = math::cost_of_zero(in[i]);
+            inverse[i] = math::cost_of_one(in[i]);
+        }
+        butterflies<0>(plain, inverse);
+        choices<node<Bytes>::reach> next{keys, count};
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count; i++) {
+            constexpr auto label = [](unsigned lane, unsigned vector) {
+                const unsigned j = vector * N::positions + lane / L;
+                return transform_byte((j & 1 ? 0xAA : 0) ^ (j & 2 ? 0xCC : 0) ^ (j & 4 ? 0xF0 : 0));
+            };
+            constexpr auto opposite = [](unsigned lane, unsigned vector) {
+                return decltype(label)()(lane, vector) ^ transform_byte(0xFF);
+            };
+            const V name = N::constant(label, i), other = N::constant(opposite, i);
+            next.enter(i,
+                       next.least(hn::InterleaveLower(d, name, plain[i]),
+                                  hn::InterleaveLower(d, other, inverse[i])),
+                       next.least(hn::InterleaveUpper(d, name, plain[i]),
+                                  hn::InterleaveUpper(d, other, inverse[i])));
+        }
+        return best_codewords(list, next, now);
+    }
+
+private:
+    template <int Stage, size_t Count>
+    static HWY_INLINE void butterflies(V (&plain)[Count], V (&inverse)[Count]) {
+        constexpr size_t lanes_apart = L << Stage, apart = lanes_apart / one_frame_bytes;
+#pragma GCC unroll 4
+        for (size_t i = 0; i < Count; i++) {
+            const V a = plain[i], not_a = inverse[i];
+            if constexpr (apart == 0) {
+                const V left = N::left_half(Stage + 1);
+                plain[i] = math::plus(N::template swapped<lanes_apart>(a),
+                                      hn::IfVecThenElse(left, a, not_a));
+                inverse[i] = math::plus(N::template swapped<lanes_apart>(not_a),
+                                        hn::IfVecThenElse(left, not_a, a));
+            } else if (!(i & apart)) {
+                const V b = plain[i + apart], not_b = inverse[i + apart];
+                plain[i] = math::plus(a, b);
+                inverse[i] = math::plus(not_a, not_b);
+                plain[i + apart] = math::plus(a, not_b);
+                inverse[i + apart] = math::plus(not_a, b);
+            }
+        }
+        if constexpr (Stage < 2)
+            butterflies<Stage + 1>(plain, inverse);
+    }
+
+    template <class Choices>
+    static HWY_INLINE V best_codewords(paths& list, Choices& next, const step& now) {
         next.begin();
-        V label = next.label();
-        const V before = list.metric[0];
-        list.metric[0] = math::plus(before, next.cost);
-        const V best = list.smallest(list.metric);
-        list.sort();
-        V chosen = N::follow(label, list.origin);
+        V before = list.metric[0];
+        list.metric[0] = math::plus(before, next.cost());
+        const V best = list.sort();
+        V chosen = N::follow(next.label(), list.origin);
 
         for (unsigned fork = 0; L > 1 && fork < now.forks_for(L); fork++) {
-            next.strike(label);
-            const V total = math::plus(before, next.cost);
+            next.advance();
+            const V total = math::plus(before, next.cost());
             const row candidate{hn::Or(equal(total, math::worst()), math::minus(total, best))};
-            if (!list.would_take(candidate))
+            // A short list's few rounds cost less than a wrong guess at this branch.
+            if (L > 4 && !list.would_take(candidate))
                 break;
-            label = next.label();
             const auto [from, taken] = list.prune(candidate);
             list.origin[0] = hn::IfVecThenElse(taken[0], from[0], N::follow(list.origin[0], from));
-            chosen = hn::IfVecThenElse(taken[0], N::follow(label, from), N::follow(chosen, from));
+            chosen =
+                hn::IfVecThenElse(taken[0], N::follow(next.label(), from), N::follow(chosen, from));
         }
         return transformed(chosen);
     }
 
-private:
     static constexpr auto vector_starts =
         byte_table<max_fork_node>([](unsigned i) { return i * N::positions; });
 
@@ -197,37 +241,46 @@ private:
         return hn::VecFromMask(d, hn::Eq(a, b));
     }
 
-    /// `cheapest`, for choices that lie in the lanes. The lower label wins a tie.
-    template <size_t Reach, class Labels>
+    /// `cheapest`, for choices that lie in the first `Reach` lanes of `count` vectors.
+    template <size_t Reach>
     struct choices {
-        V* costs;
+        static constexpr typename K::template As<uint16_t> wide{};
+        V* keys; ///< two for each vector
         size_t count;
-        Labels label_of;
-        V cost = math::worst(); ///< of each path's present choice
+        V key = math::worst(); ///< of each path's present choice
 
-        HWY_INLINE void offer(size_t i, V some) { cost = hn::Min(cost, costs[i] = some); }
-        HWY_INLINE void begin() { cost = least(cost); }
+        HWY_INLINE void offer(size_t i, V cost, V label) {
+            enter(i, hn::InterleaveLower(d, label, cost), hn::InterleaveUpper(d, label, cost));
+        }
+        HWY_INLINE void enter(size_t i, V first, V second) {
+            key = least(key, least(keys[2 * i] = first, keys[2 * i + 1] = second));
+        }
+        HWY_INLINE void begin() { key = least(key); }
 
+        HWY_INLINE void advance() {
+            const auto above = hn::Add(hn::BitCast(wide, key), hn::Set(wide, 1));
+            const auto gap = [&](size_t i) {
+                return hn::BitCast(d, hn::Sub(hn::BitCast(wide, keys[i]), above));
+            };
+            V nearest = least(gap(0), gap(1));
+#pragma GCC unroll 8
+            for (size_t i = 1; i < count; i++)
+                nearest = least(nearest, least(gap(2 * i), gap(2 * i + 1)));
+            key = hn::BitCast(d, hn::Add(hn::BitCast(wide, least(nearest)), above));
+        }
+
+        HWY_INLINE V cost() const {
+            return K::shuffle(key, N::constant([](unsigned i, unsigned) { return i % L * 2 + 1; }));
+        }
         HWY_INLINE V label() const {
-            V lowest = math::worst();
-#pragma GCC unroll 4
-            for (size_t i = 0; i < count; i++)
-                lowest = hn::Min(
-                    lowest, hn::IfThenElse(hn::Eq(costs[i], cost), label_of(i), math::worst()));
-            return least(lowest);
+            return K::shuffle(key, N::constant([](unsigned i, unsigned) { return i % L * 2; }));
         }
 
-        /// Moves on from the choice with this label.
-        HWY_INLINE void strike(V spent) {
-            cost = math::worst();
-#pragma GCC unroll 4
-            for (size_t i = 0; i < count; i++)
-                offer(i, hn::Or(costs[i], equal(label_of(i), spent)));
-            begin();
+        static HWY_INLINE V least(V a, V b) {
+            return hn::BitCast(d, hn::Min(hn::BitCast(wide, a), hn::BitCast(wide, b)));
         }
-
         static HWY_INLINE V least(V v) {
-            return N::template across<Reach>(v, [](V a, V b) { return hn::Min(a, b); });
+            return N::template across<Reach, 2 * L>(v, [](V a, V b) { return least(a, b); });
         }
     };
 

@@ -43,7 +43,7 @@ public:
     /// f or g, and with `Deeper` f of that.
     template <size_t Bytes, bool Lower, bool Deeper>
     HWY_INLINE void descend(int level) {
-        const node<Bytes> in = node_at<Bytes>(level);
+        node<Bytes> in = node_at<Bytes>(level);
         V* const out = messages(in.level - 1);
         const size_t half = in.vectors() / 2;
         const V* const sums = reinterpret_cast<V*>(d_next) - half;
@@ -86,21 +86,21 @@ public:
 
     template <size_t Bytes>
     HWY_INLINE void skip_upper(int level) {
-        const node<Bytes> in = node_at<Bytes>(level);
+        node<Bytes> in = node_at<Bytes>(level);
         node<half_of(Bytes)> left = node_at<half_of(Bytes)>(in.level - 1);
         V* const out = left.stored;
         left.stored = in.stored; // nothing reads this node's messages again
-        const auto butterfly = [&](size_t i, V a, V b) {
-            left.stored[i] = left.only = math::min_sum(a, b);
-            out[i] = d_last = math::add(a, b);
-        };
         if constexpr (node<Bytes>::fits) {
             const auto [a, b] = halves<Bytes>(in.only, in.level);
-            butterfly(0, a, b);
+            *left.stored = left.only = math::min_sum(a, b);
+            *out = d_last = math::add(a, b);
         } else {
             const size_t half = in.vectors() / 2;
-            in_runs<Bytes, 2>(
-                half, [&](size_t i) { butterfly(i, message(in, i), message(in, half + i)); });
+            in_runs<Bytes, 2>(half, [&](size_t i) {
+                const V a = message(in, i), b = message(in, half + i);
+                left.stored[i] = left.only = math::min_sum(a, b);
+                out[i] = d_last = math::add(a, b);
+            });
         }
         leaf::frozen(list, left);
         d_next += L << left.level;
@@ -109,7 +109,7 @@ public:
     /// (left ^ right, right), where the left half is zero unless `Both`.
     template <size_t Bytes, bool Both>
     HWY_INLINE void ascend(int level) {
-        const node<Bytes> it = node_at<Bytes>(level);
+        node<Bytes> it = node_at<Bytes>(level);
         const size_t half = it.vectors() / 2;
         V* const sums = reinterpret_cast<V*>(d_next) - 2 * half;
         const auto joined = [&](const V& left, V right) {
@@ -129,7 +129,7 @@ public:
 
     template <size_t Bytes>
     HWY_INLINE void frozen(const step& now) {
-        const node<Bytes> in = node_at<Bytes>(now.level);
+        node<Bytes> in = node_at<Bytes>(now.level);
         leaf::frozen(list, in);
         list.origin = K::identity();
         decide(in, [](size_t) { return K::zero(); });
@@ -137,28 +137,27 @@ public:
 
     template <size_t Bytes>
     HWY_INLINE void repetition(const step& now) {
-        const node<Bytes> in = node_at<Bytes>(now.level);
+        node<Bytes> in = node_at<Bytes>(now.level);
         const V bit = leaf::repetition(list, in, now.forks_for(L));
         decide(in, [&](size_t) { return bit; });
     }
 
     template <size_t Bytes, bool Even>
-    HWY_INLINE void weakest_bits(const step& now) {
-        const node<Bytes> in = node_at<Bytes>(now.level);
+    HWY_INLINE void weakest_bits(const step& now, V* spare) {
+        node<Bytes> in = node_at<Bytes>(now.level);
         V few[node<Bytes>::registers];
         V* const sums = node<Bytes>::is_long ? reinterpret_cast<V*>(d_next) : few;
-        leaf::template weakest_bits<Even>(list, in, now, sums);
+        leaf::template weakest_bits<Even>(list, in, now, spare, sums);
         decide(in, [&](size_t i) { return sums[i]; });
     }
 
     /// `spare` has room for 512 positions.
     HWY_INLINE void symbol(const step& now, const schedule& program, V* spare) {
         auto* const in = reinterpret_cast<uint8_t*>(messages(now.level));
-        const auto* const codewords =
-            reinterpret_cast<const uint8_t*>(&program.tables[now.table + now.count]);
-        // Nearly all symbols have four information bits.
-        const V word = now.count == 16 ? leaf::template symbol<16>(list, in, now, codewords, spare)
-                                       : leaf::template symbol<0>(list, in, now, codewords, spare);
+        const uint8_t* const codewords = program.codeword_bytes(now);
+        const V word = is_hamming(codewords, now.count)
+                           ? leaf::hamming(list, node_at<byte_node>(3), now)
+                           : leaf::symbol(list, in, now, codewords, spare);
         constexpr auto bits = [](unsigned i, unsigned at) { return 1 << i / L % (1 << at) % 8; };
         V bit = N::constant(bits, HWY_MIN(now.level, N::vector_level));
         d_last = hn::VecFromMask(d, hn::TestBit(word, bit));
@@ -172,7 +171,7 @@ public:
     }
 
     HWY_INLINE void enter_coset(const coset_tables& tables) {
-        const node<byte_node> in = node_at<byte_node>(3);
+        node<byte_node> in = node_at<byte_node>(3);
         const V coset = K::mapped(state(), tables.coset.low, tables.coset.high);
         in_runs<byte_node, 1>(in.vectors(), [&](size_t i) {
             in.stored[i] = d_last = hn::IfThenElse(hn::TestBit(coset, position_bits(i)),
