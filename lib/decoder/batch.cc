@@ -6,7 +6,14 @@
 
 namespace gr::sdpolar {
 
-frame_queues::memory_map::memory_map(const decoding_plan& plan, const ladder& steps) {
+namespace {
+
+/// The quantiser's guess outlasts a call, which may have just one frame.
+thread_local int last_bin = 1;
+
+} // namespace
+
+memory_map::memory_map(const channel_map& channel, const readout& output, const ladder& steps) {
     const auto take = [this](size_t bytes) {
         const size_t lines = (bytes + workspace::alignment - 1) / workspace::alignment;
         return std::exchange(total, total + lines * workspace::alignment);
@@ -14,20 +21,20 @@ frame_queues::memory_map::memory_map(const decoding_plan& plan, const ladder& st
     size_t largest = 0;
     for (size_t i = 0; i < steps.size(); i++) {
         const pass& it = steps[i];
-        quantised[i] = take(it.engines[0].frames * plan.channel.stride * it.kernels->value_bytes);
-        largest = std::max(largest, it.engines[0].scratch_bytes(plan.channel));
+        quantised[i] = take(it.engines[0].frames * channel.stride * it.kernels->value_bytes);
+        largest = std::max(largest, it.engines[0].scratch_bytes(channel));
         if (it.one_frame.frames > 0)
-            largest = std::max(largest, it.one_frame.scratch_bytes(plan.channel));
+            largest = std::max(largest, it.one_frame.scratch_bytes(channel));
     }
-    folded = take(plan.channel.length * sizeof(float));
-    keys = take(plan.channel.stride * sizeof(uint16_t));
-    payload = take(plan.output.k + 8);
+    folded = take(channel.length * sizeof(float));
+    keys = take(channel.stride * sizeof(uint16_t));
+    payload = take(output.k + 8);
     scratch = take(largest);
 }
 
-frame_queues::frame_queues(const decoding_plan& plan, const ladder& steps, const batch& frames,
-                           std::optional<frame_queues>* exact)
-    : d_plan(plan), d_steps(steps), d_batch(frames), d_exact(exact), d_map(plan, steps),
+frame_queues::frame_queues(const decoding_plan& plan, const ladder& steps, const memory_map& map,
+                           const batch& frames, std::optional<frame_queues>* exact)
+    : d_plan(plan), d_steps(steps), d_batch(frames), d_exact(exact), d_map(map),
       d_memory(d_map.total) {}
 
 void frame_queues::add(size_t first, size_t end) {
@@ -61,11 +68,10 @@ void frame_queues::enqueue(size_t pass_index, size_t frame) {
     const float* soft = channel.fold(d_batch.soft + frame * channel.sent_length,
                                      reinterpret_cast<float*>(memory + d_map.folded));
     quantiser_state state{d_plan.unfrozen, it.level,
-                          reinterpret_cast<uint16_t*>(memory + d_map.keys), d_guess};
+                          reinterpret_cast<uint16_t*>(memory + d_map.keys), last_bin};
     uint8_t* slot = memory + d_map.quantised[pass_index] +
                     waiting.count * channel.stride * it.kernels->value_bytes;
     waiting.measures[waiting.count] = it.kernels->quantise(soft, channel, state, slot);
-    d_guess = state.guess;
     for (size_t offset = 0; offset < d_plan.output.k; offset += workspace::alignment)
         __builtin_prefetch(d_batch.payload + frame * d_plan.output.k + offset, 1, 2);
     waiting.frames[waiting.count++] = frame;
@@ -95,7 +101,8 @@ void frame_queues::run(size_t pass_index) {
     d_batch.meter.spend(count * it.list_size * d_plan.channel.sources.size());
 
     const bool last = pass_index + 1 == d_batch.end_pass;
-    size_t failed = 0;
+    readout::delivery finished[max_vector_bytes];
+    size_t failed = 0, delivered = 0;
     for (size_t slot = 0; slot < count; slot++) {
         const size_t frame = waiting.frames[slot];
         const frame_measure& measure = waiting.measures[slot];
@@ -109,12 +116,11 @@ void frame_queues::run(size_t pass_index) {
                          choice.metric > 0},
                         passed)) {
             if (!*d_exact)
-                d_exact->emplace(d_plan, *d_plan.exact, d_batch, nullptr);
+                d_exact->emplace(d_plan, *d_plan.exact, d_plan.exact_memory, d_batch, nullptr);
             (*d_exact)->add(frame, frame + 1);
             continue;
         }
-        output.extract(choice.bits, chosen.row_bytes, memory + d_map.payload,
-                       d_batch.payload + frame * output.k);
+        finished[delivered++] = {choice.bits, d_batch.payload + frame * output.k};
         d_batch.status[frame] = {.metric = choice.metric * measure.step,
                                  .syndrome = choice.syndrome,
                                  .rank = choice.rank,
@@ -122,13 +128,14 @@ void frame_queues::run(size_t pass_index) {
                                  .crc_ok = passed,
                                  .hard_input = measure.hard};
     }
+    output.extract({finished, delivered}, chosen.row_bytes, memory + d_map.payload);
     // Only now: the next pass overwrites the scratch memory that `choices` points into.
     for (size_t i = 0; i < failed; i++)
         enqueue(pass_index + 1, waiting.frames[i]);
 }
 
 batch_worker::batch_worker(const decoding_plan& plan, const batch& frames)
-    : d_usual(plan, plan.usual, frames, plan.exact ? &d_exact : nullptr) {}
+    : d_usual(plan, plan.usual, plan.usual_memory, frames, plan.exact ? &d_exact : nullptr) {}
 
 void batch_worker::add(size_t first, size_t end) {
     d_usual.add(first, end);

@@ -27,6 +27,12 @@ struct pass {
 /// The passes, in the order tried.
 using ladder = std::vector<pass>;
 
+/// Offsets into the workspace.
+struct memory_map {
+    memory_map(const channel_map& channel, const readout& output, const ladder& steps);
+    size_t quantised[max_passes], folded, keys, payload, scratch, total = 0;
+};
+
 /// All that a decoder works out in advance.
 struct decoding_plan {
     channel_map channel;
@@ -36,6 +42,8 @@ struct decoding_plan {
     rounding_check hurt_by_rounding;
     ladder usual;
     std::optional<ladder> exact; ///< float32, for the frames that integers do not suit
+    memory_map usual_memory{channel, output, usual};
+    memory_map exact_memory{channel, output, exact ? *exact : usual};
 };
 
 struct batch {
@@ -51,8 +59,8 @@ struct batch {
 class frame_queues {
 public:
     /// `exact` is where frames go for a second opinion, or null. It is filled on first use.
-    frame_queues(const decoding_plan& plan, const ladder& steps, const batch& frames,
-                 std::optional<frame_queues>* exact);
+    frame_queues(const decoding_plan& plan, const ladder& steps, const memory_map& map,
+                 const batch& frames, std::optional<frame_queues>* exact);
 
     /// Takes on a range of frames, which are decoded as their groups fill, or by finish().
     void add(size_t first, size_t end);
@@ -65,11 +73,6 @@ private:
         size_t frames[max_vector_bytes];
         frame_measure measures[max_vector_bytes];
     };
-    /// Offsets into the workspace.
-    struct memory_map {
-        memory_map(const decoding_plan& plan, const ladder& steps);
-        size_t quantised[max_passes], folded, keys, payload, scratch, total = 0;
-    };
 
     bool needs_exact(const suspect& frame, bool passed) const;
     void enqueue(size_t pass_index, size_t frame);
@@ -79,9 +82,8 @@ private:
     const ladder& d_steps;
     const batch& d_batch;
     std::optional<frame_queues>* const d_exact;
-    const memory_map d_map;
+    const memory_map& d_map;
     const workspace d_memory;
-    int d_guess = 0;
     std::span<const float> d_upcoming;
     queue d_queues[max_passes];
 };

@@ -154,18 +154,14 @@ decoder::decoder(const code& description, const decoder_options& options) {
             choose_engines(it, description, sent, kind, sets);
         return made;
     };
-    plan made{{std::move(channel),
-               readout(description),
-               unfrozen,
-               description.checks.size() >= crc_bits_for_proof,
-               rounding_check(description),
+    plan made{{std::move(channel), readout(description), unfrozen,
+               description.checks.size() >= crc_bits_for_proof, rounding_check(description),
                ladder_in(arithmetic),
-               {}},
+               arithmetic == precision::float32 ? std::nullopt
+                                                : std::optional(ladder_in(precision::float32))},
               arithmetic,
               sets[0].name,
               options.threads};
-    if (arithmetic != precision::float32)
-        made.exact.emplace(ladder_in(precision::float32));
     if (description.address_bits)
         made.addresses.emplace(description);
     d_plan = std::make_shared<plan>(std::move(made));
@@ -237,24 +233,29 @@ void decoder::decode(std::span<const float> soft, std::span<uint8_t> payload,
     const pass& heaviest = passes[passes[end - 1].list_size > max_short_list ? end - 1 : first];
     const size_t group = heaviest.engines[0].frames;
     const size_t positions = frames * d_plan->channel.sources.size() * heaviest.list_size;
-    const size_t threads =
-        std::min({d_plan->threads, positions / work_for_a_thread, frames / (2 * group)});
+    size_t threads = std::min(d_plan->threads, positions / work_for_a_thread);
+    if (threads > 1)
+        threads = std::min(threads, frames / (2 * group));
 
-    // Threads claim long stretches, so that they seldom share a cache line, yet finish together.
-    const size_t stretch = threads > 1 ? group * (1 + frames / (32 * threads * group)) : frames;
-    std::atomic<size_t> unclaimed = 0;
-    const auto take_part = [&](const stop_request* stop) {
+    const auto take_part = [&](const stop_request* stop, auto claim) {
         work_meter meter(stop);
         const batch all{soft.data(), payload.data(), status.data(), accept, first, end, meter};
         batch_worker worker(*d_plan, all);
-        for (size_t start; (start = unclaimed.fetch_add(stretch)) < frames;)
-            worker.add(start, std::min(start + stretch, frames));
+        claim(worker);
         worker.finish();
     };
-    if (threads > 1)
-        share(take_part, threads, work.stop);
-    else
-        take_part(work.stop);
+    if (threads > 1) {
+        // Long stretches, so that threads seldom share a cache line, yet finish together.
+        const size_t stretch = group * (1 + frames / (32 * threads * group));
+        std::atomic<size_t> unclaimed = 0;
+        const auto claim = [&](batch_worker& worker) {
+            for (size_t start; (start = unclaimed.fetch_add(stretch)) < frames;)
+                worker.add(start, std::min(start + stretch, frames));
+        };
+        share([&](const stop_request* stop) { take_part(stop, claim); }, threads, work.stop);
+    } else {
+        take_part(work.stop, [&](batch_worker& worker) { worker.add(0, frames); });
+    }
     if (d_plan->addresses)
         d_plan->addresses->fail_misaddressed(*this, soft, payload, status, accept, work);
 }

@@ -57,7 +57,7 @@ struct quantiser_state {
     size_t unfrozen;
     float level;    ///< what a frame's typical magnitude becomes
     uint16_t* keys; ///< room for `channel_map::stride`
-    int guess;      ///< the last frame's bin; it speeds up the search and changes no result
+    int& guess;     ///< a bin near the last frame's; it speeds up the search and changes no result
 };
 
 struct frame_measure {

@@ -71,7 +71,7 @@ readout::readout(const code& description)
     uint32_t offset = 0;
     for (const payload_byte& byte : bytes) {
         payload_rows.push_back({payload_table(byte.mask, systematic), byte.index, offset});
-        direct_rows += order.empty() && offset + 8 <= k;
+        d_direct_rows += order.empty() && offset + 8 <= k;
         offset += byte.count;
     }
 }
@@ -79,31 +79,69 @@ readout::readout(const code& description)
 void readout::to_rows(uint8_t* path, size_t n) const {
     if (systematic)
         return;
-    uint64_t bits[max_length / 64];
-    bits[0] = 0;
-    std::memcpy(bits, path, n / 8);
-    transform<3>({bits, (n + 63) / 64});
-    std::memcpy(path, bits, n / 8);
+    const auto update = [&](size_t at, size_t bytes, auto change) {
+        uint64_t word = 0;
+        std::memcpy(&word, path + at, bytes);
+        word = change(word);
+        std::memcpy(path + at, &word, bytes);
+    };
+    const auto inside = [](uint64_t word) {
+        transform<3>({&word, 1});
+        return word;
+    };
+    if (n < 64)
+        return update(0, n / 8, inside);
+    for (size_t at = 0; at < n / 8; at += 8)
+        update(at, 8, inside);
+    for (size_t half = 8; half < n / 8; half *= 2)
+        for (size_t at = 0; at < n / 8; at = (at + 8 + half) & ~half)
+            update(at, 8, [&](uint64_t word) {
+                uint64_t other;
+                std::memcpy(&other, path + at + half, 8);
+                return word ^ other;
+            });
 }
 
-void readout::extract(const uint8_t* path, size_t row_bytes, uint8_t* spare,
-                      uint8_t* payload) const {
-    // Each row writes eight bytes, so the last ones must go through `spare`.
-    const std::span<const payload_row> rows(payload_rows);
-    const auto write = [=](std::span<const payload_row> some, uint8_t* to) {
-#pragma GCC unroll 4
-        for (const payload_row& at : some)
-            std::memcpy(to + at.offset, &at.bits[path[at.row * row_bytes]], 8);
-    };
-    write(rows.first(direct_rows), payload);
-    write(rows.subspan(direct_rows), spare);
-    if (order.empty()) {
-        const size_t done = direct_rows < rows.size() ? rows[direct_rows].offset : k;
-        std::memcpy(payload + done, spare + done, k - done);
+/// Each row writes eight bytes. Several frames share the cost of reading its entry.
+template <size_t Frames>
+void readout::write(const delivery* frames, size_t row_bytes, size_t rows) const {
+    delivery some[Frames];
+    std::copy_n(frames, Frames, some);
+#pragma GCC unroll 2
+    for (const payload_row at : std::span(payload_rows).first(rows))
+        for (const delivery& one : some)
+            std::memcpy(one.payload + at.offset, &at.bits[one.path[at.row * row_bytes]], 8);
+}
+
+void readout::extract(std::span<const delivery> frames, size_t row_bytes, uint8_t* spare) const {
+    if (d_direct_rows == 0) {
+        for (const delivery& one : frames) {
+            const delivery aside{one.path, spare};
+            write<1>(&aside, row_bytes, payload_rows.size());
+            if (order.empty())
+                std::copy_n(spare, k, one.payload);
+            const uint8_t* next = spare;
+            for (const uint32_t bit : order)
+                one.payload[bit] = *next++;
+        }
+        return;
     }
-    const uint8_t* next = spare;
-    for (const uint32_t bit : order)
-        payload[bit] = *next++;
+    size_t done = 0;
+    for (; done + 4 <= frames.size(); done += 4)
+        write<4>(&frames[done], row_bytes, d_direct_rows);
+    for (; done < frames.size(); done++)
+        write<1>(&frames[done], row_bytes, d_direct_rows);
+    // The last eight bytes are put together first.
+    for (const delivery& one : frames) {
+        const auto bits = [&](const payload_row& at) {
+            return at.bits[one.path[at.row * row_bytes]];
+        };
+        const payload_row& before = payload_rows[d_direct_rows - 1];
+        uint64_t last = bits(before) >> 8 * (k - 8 - before.offset);
+        for (const payload_row& at : std::span(payload_rows).subspan(d_direct_rows))
+            last |= bits(at) << 8 * (at.offset + 8 - k);
+        std::memcpy(one.payload + k - 8, &last, 8);
+    }
 }
 
 } // namespace gr::sdpolar

@@ -5,6 +5,7 @@
 #include <gnuradio/sdpolar/code.h>
 
 #include <cstddef>
+#include <span>
 
 namespace gr::sdpolar {
 
@@ -26,8 +27,14 @@ struct readout {
     /// Turns a packed x into the bytes that the rows would hold.
     void to_rows(uint8_t* path, size_t n) const;
 
-    /// Writes the payload of the path whose byte of row 0 is at `path`. `spare` has room for k + 8.
-    void extract(const uint8_t* path, size_t row_bytes, uint8_t* spare, uint8_t* payload) const;
+    /// A path, by its byte of row 0, and the place for its payload.
+    struct delivery {
+        const uint8_t* path;
+        uint8_t* payload;
+    };
+
+    /// Writes the payloads. `spare` has room for k + 8.
+    void extract(std::span<const delivery> frames, size_t row_bytes, uint8_t* spare) const;
 
     size_t k;
     bool systematic;
@@ -37,7 +44,12 @@ struct readout {
     std::vector<uint32_t> check_bits; ///< for a single path: what each bit of those rows adds
     std::vector<payload_row> payload_rows;
     std::vector<uint32_t> order;
-    size_t direct_rows = 0; ///< the payload rows that can be written in place
+
+private:
+    template <size_t Frames>
+    void write(const delivery* frames, size_t row_bytes, size_t rows) const;
+
+    size_t d_direct_rows = 0; ///< the payload rows whose eight bytes lie inside the payload
 };
 
 } // namespace gr::sdpolar

@@ -19,12 +19,14 @@ public:
     workspace& operator=(const workspace&) = delete;
     ~workspace();
 
-    uint8_t* data() const;
+    uint8_t* data() const { return d_data; }
 
     struct block;
 
 private:
     std::unique_ptr<block> d_block;
+    uint8_t* d_data;
+    bool d_is_front;
 };
 
 } // namespace gr::sdpolar

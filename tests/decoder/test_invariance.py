@@ -69,6 +69,19 @@ def test_a_power_of_two_in_scale_changes_only_the_metric(precision):
         np.testing.assert_allclose(result.metric / scale, expected.metric, rtol=1e-6)
 
 
+@pytest.mark.parametrize("length", [32, 45, 100, 1024])
+def test_the_level_of_the_call_before(length):
+    code, rng = sdpolar.TunedCode(length, length // 4, detection_bits=0), np.random.default_rng(length)
+    _, soft = noisy_frames(code, 30, 1.0, rng)
+    soft *= (2.0 ** rng.uniform(-135, 120, (30, 1))).astype(np.float32)
+    decoder = sdpolar.Decoder(code, precision="int8")
+    for frame in soft:
+        expected = decoder.decode(frame)
+        for other in (*soft, frame * 0.7, frame * 1.4):
+            decoder.decode(other)
+            assert_identical(decoder.decode(frame), expected)
+
+
 def test_a_pickled_decoder_is_the_same_decoder():
     code = paper_code()
     _, soft = noisy_frames(code, 200, 1.5, np.random.default_rng(5))
