@@ -173,7 +173,7 @@ class Decoder(SetOnce):
         A path passes when its syndrome, ANDed with `syndrome_mask`, is among `syndromes` (by default
         zero alone). That checks CRCs which the sender masked, at no extra decoding cost.
         """
-        if syndromes is None and syndrome_mask == _ALL_BITS:
+        if syndromes is None and syndrome_mask is _ALL_BITS:
             return self._call(soft) or self._call(as_soft(soft, self.code.coded_length))
         values = as_soft(soft, self.code.coded_length)
         accepted = _sorted_syndromes((0,) if syndromes is None else syndromes)

@@ -14,10 +14,22 @@ namespace py = pybind11;
 namespace gr::sdpolar::bindings {
 namespace {
 
+/// NumPy's own limit.
+constexpr py::ssize_t max_dimensions = 64;
+
 py::object owned(PyObject* result) {
     if (!result)
         throw py::error_already_set();
     return py::reinterpret_steal<py::object>(result);
+}
+
+/// Sets an attribute without looking up its name.
+void fill(py::handle slot, py::handle owner, py::handle value) {
+    const descrsetfunc set = Py_TYPE(slot.ptr())->tp_descr_set;
+    if (!set)
+        throw py::type_error("expected a class of results with slots");
+    if (set(slot.ptr(), owner.ptr(), value.ptr()) != 0)
+        throw py::error_already_set();
 }
 
 struct decode_call {
@@ -30,8 +42,7 @@ struct decode_call {
 
     py::object ndarray = py::module_::import("numpy").attr("ndarray");
     py::dtype byte_type = py::dtype::of<uint8_t>(), float_type = py::dtype::of<float>();
-    py::object bits_name = owned(PyUnicode_InternFromString("bits"));
-    py::object status_name = owned(PyUnicode_InternFromString("status"));
+    py::object bits_slot = result_type.attr("bits"), status_slot = result_type.attr("status");
 
     static size_t length_of(const py::array& soft) { return soft.shape(soft.ndim() - 1); }
 
@@ -42,21 +53,22 @@ struct decode_call {
         const auto soft = py::reinterpret_borrow<py::array>(object);
         return (soft.dtype().is(float_type) || soft.dtype().equal(float_type)) &&
                soft.flags() & py::array::c_style && soft.ndim() > 0 &&
+               soft.ndim() <= max_dimensions &&
                (!decoders->fixed() || length_of(soft) == decoders->fixed()->frame->coded_length) &&
                reinterpret_cast<uintptr_t>(soft.data()) % alignof(float) == 0;
     }
 
     /// An array with the batch's shape, and then `last` items.
     ///
-    /// It is given its strides: to find them, pybind11 before 2.12 would misread NumPy 2's types.
-    static py::array array_for(const py::array& soft, size_t last, const py::dtype& type,
-                               py::ssize_t item_size) {
-        std::vector<py::ssize_t> shape(soft.shape(), soft.shape() + soft.ndim());
-        std::vector<py::ssize_t> strides(shape.size(), item_size);
-        shape.back() = last;
-        for (size_t i = shape.size() - 1; i > 0; i--)
-            strides[i - 1] = strides[i] * shape[i];
-        return py::array(type, std::move(shape), std::move(strides));
+    /// pybind11's constructor would allocate the shape and the strides, which takes as long again.
+    static py::array array_for(const py::array& soft, size_t last, const py::dtype& type) {
+        Py_intptr_t shape[max_dimensions];
+        *(std::copy_n(soft.shape(), soft.ndim(), shape) - 1) = last;
+        const auto& numpy = py::detail::npy_api::get();
+        PyObject* const made =
+            numpy.PyArray_NewFromDescr_(numpy.PyArray_Type_, type.inc_ref().ptr(), soft.ndim(),
+                                        shape, nullptr, nullptr, 0, nullptr);
+        return py::reinterpret_steal<py::array>(owned(made).release());
     }
 
     /// Takes (soft), (soft, mask, syndromes), or with either sign (soft, inverted, extra_passes).
@@ -75,12 +87,18 @@ struct decode_call {
         if (how->segment->either_sign && arguments.size() == 1)
             throw py::value_error("expected arrays for the signs and the extra passes");
         const framing& frame = *how->frame;
-        // The first frame comes from memory while NumPy makes the arrays.
+        // The first frame comes from memory while NumPy makes the arrays. Asked for all at once, it
+        // would fill the CPU's queue, and stall.
         const auto* const values = static_cast<const float*>(soft.data());
-        for (size_t i = 0, end = std::min<size_t>(soft.size(), 1024); i < end; i += 16)
-            __builtin_prefetch(values + i);
-        py::array bits = array_for(soft, frame.k, byte_type, 1);
-        py::array status = array_for(soft, frame.segments, status_type, sizeof(frame_status));
+        const auto fetch = [values, size = size_t(soft.size())](size_t first, size_t end) {
+            for (size_t i = first; i < std::min(size, end); i += 16)
+                __builtin_prefetch(values + i);
+        };
+        fetch(0, 336);
+        py::array bits = array_for(soft, frame.k, byte_type);
+        fetch(336, 672);
+        py::array status = array_for(soft, frame.segments, status_type);
+        fetch(672, 1024);
         const std::span records(static_cast<frame_status*>(status.mutable_data()), status.size());
         frame_run run{how, values, records.size() / frame.segments,
                       static_cast<uint8_t*>(bits.mutable_data()), records.data()};
@@ -108,8 +126,8 @@ struct decode_call {
 
         auto* const type = reinterpret_cast<PyTypeObject*>(result_type.ptr());
         py::object result = owned(type->tp_alloc(type, 0));
-        py::setattr(result, bits_name, bits);
-        py::setattr(result, status_name, status);
+        fill(bits_slot, result, bits);
+        fill(status_slot, result, status);
         return result;
     }
 };
