@@ -23,7 +23,7 @@ POINTS = (
     (128, 512, 0.36136, 16, 256),
     (256, 1024, 0.33338, 16, 256),
     (512, 2048, 0.32206, 16, 64),
-    (64, 128, 1.03269, 10, 32),
+    (64, 128, 1.03269, 9, 32),
     (128, 256, 0.89944, 16, 256),
     (256, 512, 0.82029, 16, 256),
     (512, 1024, 0.77441, 16, 64),
@@ -75,8 +75,8 @@ def main() -> None:
         )
         ratios.append(their_us / us)
         print(
-            f"| {k} | {n} | {code.crc_width} | {list_size} | {fer:.1e} | {us:.1f} | {their_fer:.1e} "
-            f"| {their_us:.1f} | {ratios[-1]:.1f} |",
+            f"| {k} | {n} | {code.crc_width} | {list_size} | {fer:.1e} | {us:.2f} | {their_fer:.1e} "
+            f"| {their_us:.2f} | {ratios[-1]:.2f} |",
             flush=True,
         )
     print(f"geometric mean of the ratios: {np.exp(np.mean(np.log(ratios))):.2f}")
