@@ -84,13 +84,17 @@ std::vector<pass> compile_passes(const code& description, const decoder_options&
     return passes;
 }
 
+/// Long lists have no engine for int8.
+precision precision_for(const pass& it, precision wanted) {
+    return it.list_size > max_short_list && wanted == precision::int8 ? precision::int16 : wanted;
+}
+
 void choose_engines(pass& it, const code& description, size_t distinct_sent, precision arithmetic,
                     std::span<const instruction_set_entry> sets) {
-    const bool is_long = it.list_size > max_short_list;
-    arithmetic = is_long ? precision::float32 : arithmetic;
+    arithmetic = precision_for(it, arithmetic);
     it.kernels = &sets[0].of(arithmetic);
     it.level = quantiser_level(description, distinct_sent, arithmetic);
-    if (is_long)
+    if (it.list_size > max_short_list)
         return it.engines.push_back(it.kernels->one_path());
     const unsigned index = std::countr_zero(it.list_size);
     for (const instruction_set_entry& set : sets)
@@ -146,8 +150,7 @@ decoder::decoder(const code& description, const decoder_options& options) {
                                ? automatic_precision(description, channel.length)
                                : options.arithmetic;
     const std::vector<pass> passes = compile_passes(description, options);
-    if (passes[0].list_size > max_short_list)
-        arithmetic = precision::float32;
+    arithmetic = precision_for(passes[0], arithmetic);
     const auto ladder_in = [&, sent = channel.length](precision kind) {
         ladder made = passes;
         for (pass& it : made)

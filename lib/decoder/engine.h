@@ -78,7 +78,7 @@ struct kernel_set {
     /// An engine that takes its frames in turn, with the same results. Its `frames` is the most for
     /// which that is faster, or 0. Null if this precision has none.
     engine (*one_frame)(unsigned list_size);
-    engine (*one_path)(); ///< for any list over max_short_list; null but for float32
+    engine (*one_path)(); ///< for any list over max_short_list; null for int8
 };
 
 struct instruction_set_entry {

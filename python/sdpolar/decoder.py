@@ -107,7 +107,7 @@ class Decoder(SetOnce):
         q: the candidates that each path keeps in the first pruning stage. `None` means L, which
             loses nothing.
         precision: "float32", "int16", "int8", or "auto" for the fastest that is as good as float32.
-            Lists over 32 always use float32.
+            Lists over 32 take int16 in place of int8.
         adaptive: try shorter lists first, and stop at the first that is sure of the frame.
         threads: how many threads share a batch.
         instruction_set: one of `instruction_sets()`. The default is the environment's

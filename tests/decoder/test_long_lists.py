@@ -28,6 +28,7 @@ def test_random_codes_decide_as_the_reference_does(list_size, symbol_size):
         (lambda: sdpolar.PolarCode(2048, 100), 64),
         (lambda: sdpolar.PolarCode(64, 20, "crc16"), 4096),
         (lambda: sdpolar.PacketCode(0.5).for_payload(9), 128),
+        (lambda: BlockCode(tuned_layout(1500, 900, 0)), 64),
     ],
 )
 def test_large_nodes_and_the_longest_list(make, list_size):
@@ -50,17 +51,54 @@ def test_rank_does_not_wrap():
     assert_same_decisions(code, soft[[result.rank.argmax()]], list_size=4096, symbol_size=8, q=None)
 
 
+@pytest.mark.parametrize("precision", ["auto", "float32"])
 @pytest.mark.parametrize("adaptive", [False, True])
-def test_ties_and_odd_values_give_one_result_everywhere(adaptive):
+def test_ties_and_odd_values_give_one_result_everywhere(adaptive, precision):
     code = BlockCode(tuned_layout(200, 90, 0))
     soft = awkward_frames(code, np.random.default_rng(4))
-    expected = sdpolar.Decoder(code, 256, adaptive=adaptive, threads=2).decode(soft)
+    expected = sdpolar.Decoder(code, 256, precision=precision, adaptive=adaptive, threads=2).decode(soft)
     assert np.isfinite(expected.metric[:3]).all()
     for name in sdpolar.instruction_sets():
-        decoder = sdpolar.Decoder(code, 256, adaptive=adaptive, instruction_set=name)
+        decoder = sdpolar.Decoder(code, 256, precision=precision, adaptive=adaptive, instruction_set=name)
         alone = [decoder.decode(frame) for frame in soft]
         assert b"".join(one.status.tobytes() for one in alone) == expected.status.tobytes()
         np.testing.assert_array_equal([one.bits for one in alone], expected.bits)
+
+
+@pytest.mark.parametrize("list_size", [64, 1024])
+def test_int16_gives_one_result_everywhere_for_random_codes(list_size):
+    rng = np.random.default_rng(list_size)
+    for q in [2, 17] + [None] * 6:
+        code = random_code(rng, (8, 16, 64, 256, 1024))
+        soft = awkward_frames(code, rng)[::5]
+        first, *others = (
+            sdpolar.Decoder(code, list_size, q=q, precision="int16", instruction_set=name).decode(soft)
+            for name in sdpolar.instruction_sets()
+        )
+        for other in others:
+            assert other.status.tobytes() == first.status.tobytes()
+            np.testing.assert_array_equal(other.bits, first.bits)
+
+
+@pytest.mark.parametrize("make", [paper_code, lambda: BlockCode(tuned_layout(256, 128, 0))])
+def test_auto_takes_int16_and_loses_the_frames_that_float32_does(make):
+    code = make()
+    bits, soft = noisy_frames(code, 600, 0.9, np.random.default_rng(2))
+    auto = sdpolar.Decoder(code, 128)
+    assert auto.precision == sdpolar.Decoder(code, 128, precision="int8").precision == "int16"
+    rounded, exact = auto.decode(soft), sdpolar.Decoder(code, 128, precision="float32").decode(soft)
+    lost, lost_exactly = ((result.bits != bits).any(axis=1) for result in (rounded, exact))
+    assert lost_exactly.sum() >= 20 and (lost != lost_exactly).sum() <= 3
+    np.testing.assert_allclose(
+        rounded.metric[~lost & ~lost_exactly], exact.metric[~lost & ~lost_exactly], 0.01
+    )
+
+
+def test_int16_loses_no_clean_frame_to_a_step_in_gain():
+    code = paper_code()
+    bits, soft = noisy_frames(code, 10, 20, np.random.default_rng(0))
+    soft[:, :512] *= 1e6
+    np.testing.assert_array_equal(sdpolar.Decoder(code, 64).decode(soft).bits, bits)
 
 
 @pytest.mark.parametrize(

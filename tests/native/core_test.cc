@@ -135,8 +135,7 @@ uint64_t check_every_setting(const code& description) {
     const frames input(description, 35);
     uint64_t digest = 0;
     for (const precision arithmetic : {precision::float32, precision::int16, precision::int8})
-        for (unsigned list_size = 1; list_size <= (arithmetic == precision::int8 ? 64 : 32);
-             list_size *= 2) {
+        for (unsigned list_size = 1; list_size <= 64; list_size *= 2) {
             decoder_options options;
             options.arithmetic = arithmetic;
             options.list_size = list_size;

@@ -22,7 +22,7 @@ struct decoder_options {
     unsigned list_size = 4;   ///< L: a power of two up to max_list_size
     unsigned symbol_size = 8; ///< M: 1, 2, 4 or 8
     unsigned q = 0;           ///< candidates kept for each path in the first stage; 0 means L
-    precision arithmetic = precision::automatic; ///< lists over 32 always use float32
+    precision arithmetic = precision::automatic; ///< lists over 32 take int16 for int8
     bool adaptive = false; ///< try shorter lists first, and stop at one that passes the CRC
     unsigned threads = 1;
     std::string instruction_set; ///< one of instruction_sets(); empty means the first

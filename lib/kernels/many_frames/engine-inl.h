@@ -226,7 +226,8 @@ constexpr std::array<engine, 6> engines_for() {
 }
 
 engine one_frame_engine(unsigned list_size); // in one_frame/
-engine one_path_engine();                    // in one_path/
+template <class T>
+engine one_path_engine(); // in one_path/
 
 template <class T>
 constexpr kernel_set kernels_for() {
@@ -237,7 +238,7 @@ constexpr kernel_set kernels_for() {
             engines_for<T, vector_bytes>(),
             engines_for<T, narrow>(),
             sizeof(T) == 1 ? &one_frame_engine : nullptr,
-            sizeof(T) == 4 ? &one_path_engine : nullptr};
+            sizeof(T) > 1 ? &one_path_engine<T> : nullptr};
 }
 
 } // namespace gr::sdpolar::HWY_NAMESPACE

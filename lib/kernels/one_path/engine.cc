@@ -4,10 +4,13 @@
 #include "decoder/workspace.h"
 
 // Before Highway, so that the standard library is compiled for the baseline instruction set.
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstring>
 #include <limits>
+#include <optional>
+#include <span>
 #include <utility>
 
 #undef HWY_TARGET_INCLUDE
@@ -19,8 +22,11 @@
 #include "engine-inl.h"
 
 namespace gr::sdpolar::HWY_NAMESPACE {
+template <class T>
 engine one_path_engine() {
-    return {1, 1, &one_path_walk::scratch_bytes, &one_path_walk::decode};
+    return {1, 1, &one_path::walk<T>::scratch_bytes, &one_path::walk<T>::decode};
 }
+template engine one_path_engine<float>();
+template engine one_path_engine<int16_t>();
 } // namespace gr::sdpolar::HWY_NAMESPACE
 #endif

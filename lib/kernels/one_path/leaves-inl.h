@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The decisions of a long list. Each leaf offers its candidates to a pool, and takes the survivors.
+// The decisions of a long list. A leaf sorts each path's choices, and offers them to the pool in
+// rounds, cheapest first, until a round gains nothing.
 #if defined(SDPOLAR_ONE_PATH_LEAVES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SDPOLAR_ONE_PATH_LEAVES_INL_H
 #undef SDPOLAR_ONE_PATH_LEAVES_INL_H
@@ -7,254 +8,283 @@
 #define SDPOLAR_ONE_PATH_LEAVES_INL_H
 #endif
 
+#include "network-inl.h"
 #include "pool-inl.h"
-#include "decoder/schedule.h"
+#include "decoder/engine.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::sdpolar::HWY_NAMESPACE {
+namespace gr::sdpolar::HWY_NAMESPACE::one_path {
 
-/// The messages of every path at one node. A node under eight positions is padded with zeros.
-struct one_path_node_messages {
-    float* values;
-    size_t size;
-    size_t stride; ///< 0 at the root, which all paths share
+/// A choice is a cost's magnitude, whose last bits give way to a label under `count`.
+struct choices {
+    size_t count;
 
-    HWY_INLINE float* operator[](size_t path) const { return values + path * stride; }
+    HWY_INLINE I make(F cost, I label) const {
+        return hn::OrAnd(label, bits_of(cost), all(INT32_MAX & -count));
+    }
+    HWY_INLINE F cost(I choice) const { return real(hn::And(choice, all(-count))); }
+    HWY_INLINE I label(I choice) const { return hn::And(choice, all(count - 1)); }
+    /// The bit of a tag for the position that a choice names.
+    HWY_INLINE I flip(I choice) const { return hn::Shl(all(1 << 16), label(choice)); }
 };
-
-/// For each value of a byte, eight words with the sign bit set where the byte has a one.
-alignas(32) inline constexpr auto sign_masks = [] {
-    std::array<std::array<int32_t, 8>, 256> table{};
-    for (unsigned bits = 0; bits < 256; bits++)
-        for (unsigned j = 0; j < 8; j++)
-            table[bits][j] = bits >> j & 1 ? INT32_MIN : 0;
-    return table;
-}();
-
-/// A sum over positions, which adds in the same order on every instruction set.
-struct eight_sums : one_path_lanes {
-    F parts[8 / lanes];
-
-    HWY_INLINE eight_sums() {
-        for (F& part : parts)
-            part = hn::Zero(df);
-    }
-    /// Adds what zeros would cost, where the messages are `message`.
-    HWY_INLINE void charge(size_t lane, F message) {
-        parts[lane / lanes] = hn::Sub(parts[lane / lanes], hn::Min(message, hn::Zero(df)));
-    }
-    HWY_INLINE float total() const {
-        const hn::FixedTag<float, 4> d;
-#if HWY_MAX_BYTES > 16
-        auto four = hn::Add(hn::LowerHalf(d, parts[0]), hn::UpperHalf(d, parts[0]));
-#else
-        auto four = hn::Add(parts[0], parts[1]);
-#endif
-        four = hn::Add(four, hn::Shuffle1032(four));
-        return hn::GetLane(hn::Add(four, hn::Reverse2(d, four)));
-    }
-};
-
-/// Calls use(position, lane) for each vector of `size` positions, or of eight if that is more.
-template <class Use>
-HWY_INLINE void for_vectors(size_t size, Use use) {
-    size_t start = 0;
-    do {
-#pragma GCC unroll 2
-        for (size_t lane = 0; lane < 8; lane += one_path_lanes::lanes)
-            use(start + lane, lane);
-    } while ((start += 8) < size);
-}
 
 /// The surviving paths of one frame.
-class one_path : one_path_lanes {
+class path_list {
 public:
-    static constexpr size_t words(size_t list_size) {
-        return 2 * candidate_pool::capacity(list_size) + 6 * list_size + 8 * 256;
+    path_list(size_t list_size, arena& memory, work_meter& meter)
+        : origin(memory.claim(list_size)), d_pool(list_size, memory), d_meter(meter),
+          d_stride(list_size + 16), d_sorted(memory.claim(256 * d_stride)) {
+        for (unsigned i = 0; i < 16; i++)
+            d_labels[i] = i, d_ones[i] = 0x10000u << i | mark;
     }
 
-    one_path(size_t list_size, int32_t* memory)
-        : metric(reinterpret_cast<float*>(memory)),
-          origin(reinterpret_cast<uint32_t*>(memory + list_size)), d_list_size(list_size),
-          d_hard(origin + list_size), d_weakest(d_hard + list_size), d_odd(d_weakest + list_size),
-          d_slack(metric + 5 * list_size), d_signs(memory + 6 * list_size),
-          d_keys(d_signs + 8 * 256), d_tags(d_keys + candidate_pool::capacity(list_size)) {
-        metric[0] = 0;
-    }
+    int32_t* origin; ///< where each path was when the current node began
 
-    float* const metric;
-    uint32_t* origin; ///< where each path was when the current node began
-    size_t count = 1;
+    size_t count() const { return d_pool.count; }
+    size_t list_size() const { return d_pool.list_size; }
+    int32_t* metrics() const { return d_pool.keys; }
 
-    /// Every position of a path must be its `bits` entry, or without them zero.
-    HWY_NOINLINE void imposed(const one_path_node_messages in, const uint32_t* bits) {
-        for (size_t p = 0, paths = count; p < paths; p++) {
-            eight_sums cost;
-            const F sign = hn::Set(df, bits && bits[p] ? -1 : 1);
-            for_vectors(in.size, [&](size_t i, size_t lane) {
-                cost.charge(lane, hn::Mul(sign, hn::Load(df, in[p] + i)));
-            });
-            metric[p] += cost.total();
-            origin[p] = p;
+    /// Calls use(start, end) for all the paths, a few at a time if they take long at this size.
+    template <class Use>
+    HWY_INLINE void for_stretches(size_t size, Use use) const {
+        const size_t paths = count(), stretch = size > 256 ? 64 : paths;
+        for (size_t start = 0; start < paths; start += stretch) {
+            const size_t end = std::min(paths, start + stretch);
+            use(start, end);
+            d_meter.spend((end - start) * (size / 4 + 1));
         }
     }
 
-    /// Leaves all ones or zero in `words`.
-    HWY_NOINLINE void repetition(const one_path_node_messages in, bool both, uint32_t* words) {
-        candidate_pool pool(d_keys, d_tags, d_list_size);
-        const size_t paths = count;
-        for (size_t p = 0; p < paths; p++) {
-            eight_sums zeros, ones;
-            for_vectors(in.size, [&](size_t i, size_t lane) {
-                zeros.charge(lane, hn::Load(df, in[p] + i));
-                ones.charge(lane, hn::Neg(hn::Load(df, in[p] + i)));
-            });
-            const float zero = zeros.total(), one = ones.total();
-            d_hard[p] = -uint32_t(one < zero);
-            pool.add(metric[p] + std::min(zero, one), p);
-            d_slack[p] = metric[p] + std::max(zero, one);
-        }
-        pool.close();
-        for (size_t p = 0; both && p < paths; p += lanes)
-            pool.offer(hn::Load(df, d_slack + p), hn::Iota(di, p | 1 << 16),
-                       (1 << std::min(paths - p, lanes)) - 1);
-        take(pool, words, [hard = d_hard](uint32_t p, uint32_t other) { return hard[p] ^ -other; });
-    }
-
-    /// Each candidate in turn offers itself with one more position flipped, later than the others.
-    /// That never costs less, so one that is dropped takes no survivor with it. With `Even`, the
-    /// weakest position is whatever makes the parity even.
-    template <bool Even, size_t Size>
-    HWY_NOINLINE void weakest_bits(const one_path_node_messages in, uint32_t* words) {
-        static_assert(Size <= max_long_fork_node);
-        alignas(32) static constexpr auto flips = [] {
-            std::array<int32_t, Size> table{};
-            for (unsigned i = 0; i < Size; i++)
-                table[i] = 1u << (16 + i);
-            return table;
-        }();
-        const unsigned all = (1 << in.size) - 1;
-        candidate_pool pool(d_keys, d_tags, d_list_size);
-        for (size_t p = 0, paths = count; p < paths; p++) {
-            unsigned hard = 0;
-            for_vectors(Size, [&](size_t i, size_t) {
-                hard |= bits_of(df, hn::Lt(hn::Load(df, in[p] + i), hn::Zero(df))) << i;
-            });
-            d_hard[p] = hard;
-            float cost = 0;
-            if constexpr (Even) {
-                const float least = find_weakest<Size>(in[p], all, d_weakest[p]);
-                d_odd[p] = hwy::PopCount(hard) & 1;
-                d_slack[p] = least;
-                cost = least * d_odd[p];
-            }
-            pool.add(metric[p] + cost, p);
-        }
-        pool.close();
-
-        for (size_t next = 0; next < pool.count; next = pool.make_room(next + 1)) {
-            const uint32_t tag = pool.tags[next], p = tag & 0xFFFF, flipped = tag >> 16;
-            const F before = hn::Set(df, std::bit_cast<float>(pool.keys[next]));
-            unsigned later = all & ~0u << (std::bit_width(2 * flipped + 1) - 1);
-            F toggle = hn::Zero(df);
-            if constexpr (Even) {
-                later &= ~d_weakest[p];
-                const uint32_t odd = d_odd[p] ^ hwy::PopCount(flipped);
-                toggle = hn::BitCast(
-                    df, hn::Set(di, std::bit_cast<uint32_t>(d_slack[p]) ^ uint32_t(odd << 31)));
-            }
-            for_vectors(Size, [&](size_t i, size_t) {
-                const F size = hn::Abs(hn::Load(df, in[p] + i));
-                pool.offer(hn::Add(before, Even ? hn::Add(size, toggle) : size),
-                           hn::Or(hn::Set(di, tag), hn::Load(di, &flips[i])), later >> i);
-            });
-        }
-        take(pool, words, [hard = d_hard, weakest = d_weakest](uint32_t p, uint32_t flipped) {
-            const uint32_t word = hard[p] ^ flipped;
-            return Even ? word ^ (weakest[p] & -uint32_t(hwy::PopCount(word) & 1)) : word;
+    /// Calls use(p) with the first path of each block.
+    template <class Use>
+    HWY_INLINE void for_blocks(size_t size, Use use) const {
+        for_stretches(size, [&](size_t start, size_t end) SDPOLAR_INLINE {
+            for (size_t p = start; p < end; p += lanes)
+                use(p);
         });
     }
 
-    /// Offers the best `kept` of each path's `total` codewords, which go in the lanes.
-    HWY_NOINLINE void symbol(const one_path_node_messages in, const uint32_t* codewords,
-                             size_t total, size_t kept, uint32_t* words) {
-        int32_t* const signs = d_signs;
-        for (size_t c = 0; c < std::max(total, lanes); c++)
-            for (size_t i = 0; i < 8; i++)
-                signs[c / lanes * 8 * lanes + i * lanes + c % lanes] =
-                    sign_masks[codewords[c % total] & 0xFF][i];
-        const unsigned real = (1 << std::min(total, lanes)) - 1;
-        candidate_pool pool(d_keys, d_tags, d_list_size);
-        for (size_t p = 0, paths = count; p < paths; p++) {
-            const auto metrics_from = [&](size_t c) {
-                const auto term = [&](size_t i) {
-                    const F sign = hn::BitCast(df, hn::Load(di, signs + 8 * c + i * lanes));
-                    return hn::Min(hn::Xor(hn::Set(df, in[p][i]), sign), hn::Zero(df));
-                };
-                const F gain =
-                    hn::Add(hn::Add(hn::Add(term(0), term(1)), hn::Add(term(2), term(3))),
-                            hn::Add(hn::Add(term(4), term(5)), hn::Add(term(6), term(7))));
-                return hn::Sub(hn::Set(df, metric[p]), gain);
-            };
-            const auto offer_all = [&](candidate_pool& to) {
-                for (size_t c = 0; c < total; c += lanes)
-                    to.offer(metrics_from(c),
-                             hn::Or(hn::ShiftLeft<16>(hn::Iota(di, c)), hn::Set(di, p)), real);
-            };
-            if (HWY_LIKELY(kept >= total)) {
-                offer_all(pool);
-            } else {
-                alignas(32) int32_t keys[candidate_pool::slack], tags[candidate_pool::slack];
-                candidate_pool own(keys, tags, kept);
-                offer_all(own);
-                own.finish();
-                for (size_t i = 0; i < own.count; i++)
-                    pool.add(std::bit_cast<float>(keys[i]), tags[i]);
-            }
-            pool.make_room();
-        }
-        take(pool, words, [=](uint32_t, uint32_t c) { return codewords[c] & 0xFF; });
+    /// Every position of a path must be its `bits` entry, or without them zero.
+    template <class T>
+    HWY_NOINLINE void imposed(const messages<T> in, const int32_t* bits) {
+        for_blocks(in.size, [&, keys = metrics(), from = origin](size_t p) SDPOLAR_INLINE {
+            const I sign = bits ? hn::ShiftLeft<31>(load(bits + p)) : hn::Zero(di);
+            F gain = hn::Zero(df);
+            in.columns(p, [&](size_t, F message) SDPOLAR_INLINE {
+                gain = hn::Add(gain, hn::Min(flipped(message, sign), hn::Zero(df)));
+            });
+            store(plus(load(keys + p), hn::Neg(gain)), keys + p);
+            store(hn::Iota(di, p), from + p);
+        });
+    }
+
+    /// Leaves all ones or zero in `words`, up to the node's size.
+    template <class T>
+    HWY_NOINLINE void repetition(const messages<T> in, bool both, int32_t* words) {
+        int32_t* const extra = d_sorted;
+        open(in.size, [&](size_t p) SDPOLAR_INLINE {
+            F zero = hn::Zero(df), one = zero;
+            in.columns(p, [&](size_t, F message) SDPOLAR_INLINE {
+                zero = hn::Sub(zero, hn::Min(message, hn::Zero(df)));
+                one = hn::Add(one, hn::Max(message, hn::Zero(df)));
+            });
+            store(bits_of(hn::AbsDiff(zero, one)), extra + p);
+            const I ones = bits_of(hn::VecFromMask(df, hn::Lt(one, zero)));
+            return candidates{bits_of(hn::Min(zero, one)), hn::ShiftLeft<16>(ones)};
+        });
+        if (both)
+            d_pool.round<true>([&](candidates it, auto read) SDPOLAR_INLINE {
+                return std::array{successor(it, real(read(extra)), all(-0x10000))};
+            });
+        close(words, [mask = all(~0u >> (32 - std::min<size_t>(in.size, 32)))](I tag) {
+            return hn::And(hn::BroadcastSignBit(tag), mask);
+        });
+    }
+
+    /// With `even`, the weakest position is whatever makes the parity even.
+    template <class T>
+    void weakest_bits(const messages<T>& in, bool even, int32_t* words) {
+        static_assert(max_long_fork_node == 16);
+        in.size == 16  ? sort_positions<16>(in, even)
+        : in.size == 8 ? sort_positions<8>(in, even)
+        : in.size == 4 ? sort_positions<4>(in, even)
+                       : sort_positions<2>(in, even);
+        even ? flip_positions<true>(in.size) : flip_positions<false>(in.size);
+        close(words, [](I tag) { return high_half(tag); });
+    }
+
+    /// Offers the best `kept` of each path's `total` codewords.
+    template <class T>
+    void symbol(const messages<T>& in, const uint32_t* codewords, size_t total, size_t kept,
+                int32_t* words) {
+        sort_codewords(in, codewords, total);
+        try_codewords(codewords, total, kept, words);
     }
 
 private:
-    /// The smallest magnitude among the positions in `all`, and in `place` the bit of the first.
-    template <size_t Size>
-    static HWY_INLINE float find_weakest(const float* in, unsigned all, uint32_t& place) {
-        const auto size_at = [&](size_t i) {
-            const I padding = hn::LoadU(di, &sign_masks[~all >> i & 0xFF][0]);
-            const I size = hn::BitCast(di, hn::Abs(hn::Load(df, in + i)));
-            return hn::Or(size, hn::Xor(hn::BroadcastSignBit(padding), padding));
+    static HWY_INLINE I plus(I key, F cost) { return bits_of(hn::Add(real(key), cost)); }
+    static HWY_INLINE candidates successor(candidates it, F cost, I change) {
+        return {plus(it.key, cost), hn::Xor(it.tag, change)};
+    }
+
+    template <size_t Count>
+    HWY_INLINE void sort_into(size_t p, I (&table)[Count]) const {
+        sort(table, std::make_index_sequence<comparators_for(Count)>());
+        int32_t* const to = d_sorted + p;
+        const size_t stride = d_stride;
+#pragma GCC unroll 16
+        for (size_t i = 0; i < Count; i++)
+            store(table[i], to + i * stride);
+    }
+
+    /// A candidate is marked while its weakest position is flipped for the parity's sake.
+    template <size_t Size, class T>
+    HWY_NOINLINE void sort_positions(const messages<T> in, bool even) {
+        constexpr choices kind{Size};
+        open(Size, [&](size_t p) SDPOLAR_INLINE {
+            I tag = hn::Zero(di), table[Size];
+            const auto take = [&](size_t i, F message) SDPOLAR_INLINE {
+                const M one = hn::RebindMask(di, hn::Lt(message, hn::Zero(df)));
+                tag = hn::Xor(tag, hn::IfThenElseZero(one, all(d_ones[i])));
+                table[i] = kind.make(message, all(d_labels[i]));
+            };
+            in.columns(p, 0, Size, take);
+            if constexpr (Size > 8)
+                in.columns(p, 8, 8, take);
+            sort_into(p, table);
+            const M odd = hn::Eq(hn::And(tag, all(even ? mark : 0)), all(mark));
+            return candidates{hn::IfThenElseZero(odd, bits_of(kind.cost(table[0]))),
+                              hn::Xor(tag, hn::IfThenElseZero(odd, kind.flip(table[0])))};
+        });
+    }
+
+    /// A round flips the next weakest position: as well as the last one, or in its place.
+    template <bool Even>
+    HWY_NOINLINE void flip_positions(size_t size) {
+        const choices kind{size};
+        const int32_t *const weakest = d_sorted, *row = weakest + Even * d_stride;
+        const auto as_well = [&](candidates it, I next, auto read) SDPOLAR_INLINE {
+            if constexpr (!Even)
+                return successor(it, kind.cost(next), kind.flip(next));
+            const I least = read(weakest);
+            const F toggle = flipped(kind.cost(least), hn::ShiftLeft<16>(it.tag));
+            return successor(it, hn::Add(kind.cost(next), toggle),
+                             hn::Xor3(all(mark), kind.flip(next), kind.flip(least)));
         };
-        I least = size_at(0);
-        for_vectors(Size, [&](size_t i, size_t) { least = hn::Min(least, size_at(i)); });
-        least = hn::MinOfLanes(di, least);
-        unsigned equal = 0;
-        for_vectors(
-            Size, [&](size_t i, size_t) { equal |= bits_of(di, hn::Eq(size_at(i), least)) << i; });
-        place = equal & -equal;
-        return hn::GetLane(hn::BitCast(df, least));
-    }
-
-    /// A tag is a candidate's path in its low half, and in its high half what `word_of` needs.
-    template <class Word>
-    HWY_INLINE void take(candidate_pool& pool, uint32_t* words, Word word_of) {
-        pool.finish();
-        std::memcpy(metric, pool.keys, pool.count * sizeof(float));
-        uint32_t* const from = origin;
-        for (size_t i = 0; i < pool.count; i++) {
-            const uint32_t tag = pool.tags[i];
-            from[i] = tag & 0xFFFF;
-            words[i] = word_of(tag & 0xFFFF, tag >> 16);
+        bool gained = d_pool.round<true>([&](candidates it, auto read) SDPOLAR_INLINE {
+            return std::array{as_well(it, read(row), read)};
+        });
+        for (size_t round = Even + 1; round < size && gained; round++) {
+            const int32_t* const before = std::exchange(row, row + d_stride);
+            gained = d_pool.round<false>([&](candidates it, auto read) SDPOLAR_INLINE {
+                const I last = read(before), next = read(row);
+                return std::array{successor(it, hn::Sub(kind.cost(next), kind.cost(last)),
+                                            hn::Xor(kind.flip(next), kind.flip(last))),
+                                  as_well(it, next, read)};
+            });
         }
-        count = pool.count;
     }
 
-    const size_t d_list_size;
-    uint32_t *const d_hard, *const d_weakest, *const d_odd;
-    float* const d_slack;
-    int32_t *const d_signs, *const d_keys, *const d_tags;
+    template <class T>
+    HWY_NOINLINE void sort_codewords(const messages<T> in, const uint32_t* codewords,
+                                     size_t total) {
+        const choices kind{total};
+        open(comparators_for(total), [&](size_t p) SDPOLAR_INLINE {
+            // What each value of one, two and four positions costs. The padding is free.
+            F bit[8][2], pair[4][4], nibble[2][16];
+#pragma GCC unroll 8
+            for (size_t i = 0; i < 8; i++)
+                bit[i][0] = bit[i][1] = hn::Zero(df);
+            in.columns(p, 0, in.size, [&](size_t i, F message) SDPOLAR_INLINE {
+                bit[i][1] = hn::Max(message, hn::Zero(df));
+                bit[i][0] = hn::Sub(bit[i][1], message);
+            });
+#pragma GCC unroll 16
+            for (size_t i = 0; i < 16; i++)
+                pair[i / 4][i % 4] = hn::Add(bit[i / 4 * 2][i & 1], bit[i / 4 * 2 + 1][i >> 1 & 1]);
+#pragma GCC unroll 32
+            for (size_t i = 0; i < 32; i++)
+                nibble[i / 16][i % 16] =
+                    hn::Add(pair[i / 16 * 2][i % 4], pair[i / 16 * 2 + 1][i / 4 % 4]);
+            const auto choice = [&](size_t c, int32_t label) SDPOLAR_INLINE {
+                return kind.make(
+                    hn::Add(nibble[0][codewords[c] & 15], nibble[1][codewords[c] >> 28]),
+                    all(label));
+            };
+            if (total == 16) {
+                I table[16];
+#pragma GCC unroll 16
+                for (size_t c = 0; c < 16; c++)
+                    table[c] = choice(c, d_labels[c]);
+                sort_into(p, table);
+            } else {
+                I table[256];
+                for (size_t c = 0; c < total; c++)
+                    table[c] = choice(c, c);
+                for (const auto [a, b] : std::span(comparators).first(comparators_for(total)))
+                    order(table[a], table[b]);
+                for (size_t c = 0; c < total; c++)
+                    store(table[c], d_sorted + c * d_stride + p);
+            }
+            const I best = load(d_sorted + p);
+            return candidates{bits_of(kind.cost(best)), hn::ShiftLeft<16>(kind.label(best))};
+        });
+    }
+
+    /// A round puts the next best codeword in place of the last.
+    HWY_NOINLINE void try_codewords(const uint32_t* codewords, size_t total, size_t kept,
+                                    int32_t* words) {
+        const choices kind{total};
+        bool gained = true;
+        for (size_t round = 1; round < kept && gained; round++) {
+            const int32_t *const row = d_sorted + round * d_stride, *const before = row - d_stride;
+            const auto instead = [&](candidates it, auto read) SDPOLAR_INLINE {
+                const I last = read(before), next = read(row);
+                return std::array{successor(it, hn::Sub(kind.cost(next), kind.cost(last)),
+                                            hn::ShiftLeft<16>(kind.label(hn::Xor(next, last))))};
+            };
+            gained = round == 1 ? d_pool.round<true>(instead) : d_pool.round<false>(instead);
+        }
+        close(words, [&](I tag) SDPOLAR_INLINE {
+            I word = hn::Zero(di); // a codeword is linear in its label
+            for (size_t bit = 1; bit < total; bit *= 2)
+                word = hn::Xor(word, hn::IfThenElseZero(hn::TestBit(tag, all(bit << 16)),
+                                                        all(codewords[bit] & 0xFF)));
+            return word;
+        });
+    }
+
+    /// best(p) gives the cost of each path's best child, and its tag but for the parent.
+    template <class Best>
+    HWY_INLINE void open(size_t size, Best best) {
+        for_blocks(size, [&, keys = d_pool.keys, tags = d_pool.tags](size_t p) SDPOLAR_INLINE {
+            const candidates it = best(p);
+            store(plus(load(keys + p), real(it.key)), keys + p);
+            store(hn::Or(it.tag, hn::Iota(di, p)), tags + p);
+        });
+        d_pool.open();
+    }
+
+    /// word_of(tag) is a survivor's codeword.
+    template <class Word>
+    HWY_INLINE void close(int32_t* words, Word word_of) {
+        d_pool.close();
+        for_blocks(8, [&, tags = d_pool.tags, mask = all(mark - 1), from = origin](size_t p)
+                          SDPOLAR_INLINE {
+                              const I tag = load(tags + p);
+                              store(hn::And(tag, mask), from + p);
+                              store(word_of(tag), words + p);
+                          });
+    }
+
+    candidate_pool d_pool;
+    work_meter& d_meter;
+    const size_t d_stride;
+    int32_t* const d_sorted; ///< a row for each round, with each path's choice
+    // GCC would take three instructions to make each of these constants, and one load does it.
+    int32_t d_labels[16], d_ones[16];
 };
 
-} // namespace gr::sdpolar::HWY_NAMESPACE
+} // namespace gr::sdpolar::HWY_NAMESPACE::one_path
 HWY_AFTER_NAMESPACE();
 #endif

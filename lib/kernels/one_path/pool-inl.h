@@ -7,75 +7,106 @@
 #define SDPOLAR_ONE_PATH_POOL_INL_H
 #endif
 
-#include "kernels/lanes-inl.h"
-#include <algorithm>
-#include <bit>
+#include "blocks-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::sdpolar::HWY_NAMESPACE {
+namespace gr::sdpolar::HWY_NAMESPACE::one_path {
 
-/// A long list works on one path at a time, with up to eight of its positions in the lanes.
-struct one_path_lanes {
-    static constexpr hn::CappedTag<float, 8> df{};
-    static constexpr hn::CappedTag<int32_t, 8> di{};
-    using F = hn::Vec<hn::CappedTag<float, 8>>;
-    using I = hn::Vec<hn::CappedTag<int32_t, 8>>;
-    static constexpr size_t lanes = hn::MaxLanes(df);
-
-    template <class D>
-    static HWY_INLINE unsigned bits_of(D d, hn::Mask<D> mask) {
-        uint8_t bits[8];
-        hn::StoreMaskBits(d, mask, bits);
-        return bits[0];
-    }
+/// A key is a metric's bits, which order as an integer's do, since it is never negative. A tag has
+/// the parent in its low bits, then a mark, and in its high half the leaf's decision.
+struct candidates {
+    I key, tag;
 };
+inline constexpr int32_t mark = 0x8000;
 
-/// Keeps the best L of the candidates offered. Among equals the earlier wins, so the result does
-/// not depend on when the pool is thinned, nor on the width of a vector.
-class candidate_pool : one_path_lanes {
+/// Keeps the best L candidates of a leaf. Among equals the earlier wins.
+///
+/// They come in rounds: each that entered in the last round offers successors, which are no better
+/// than itself. So one that stays out takes no survivor with it.
+class candidate_pool {
 public:
-    /// The most that may be offered between two calls of make_room(), and a vector to spare.
-    static constexpr size_t slack = 256 + 4 * 8;
-    static constexpr size_t capacity(size_t list_size) { return 2 * list_size + slack; }
+    /// A round starts with up to 3 L, of which 1.25 L at most have two successors that enter.
+    candidate_pool(size_t list_size, arena& memory)
+        : list_size(list_size), keys(memory.claim(6 * list_size)),
+          tags(memory.claim(6 * list_size)) {}
 
-    // A metric is never negative, so its bits order as an integer's do.
-    int32_t* keys;
-    int32_t* tags;
-    size_t list_size;
-    size_t count = 0;
-    int32_t bound = no_bound; ///< a candidate must be below it
+    const size_t list_size;
+    int32_t *const keys, *const tags;
+    size_t count = 1;
 
-    /// Takes the candidates in the lanes that `wanted` has a bit for.
-    HWY_INLINE void offer(F metric, I tag, unsigned wanted = 0xFF) {
-        const I key = hn::BitCast(di, metric);
-        append(key, tag, bits_of(di, hn::Lt(key, hn::Set(di, bound))) & wanted);
+    /// Starts from the best child of each path, which the leaf has put in `keys` and `tags`.
+    HWY_NOINLINE void open() {
+        store(all(keys[0]), keys + count);
+        I low = load(keys), high = low;
+        for (size_t i = lanes; i < count; i += lanes) {
+            low = hn::Min(low, load(keys + i));
+            high = hn::Max(high, load(keys + i));
+        }
+        d_best = hn::GetLane(hn::MinOfLanes(di, low));
+        d_bound = count < list_size ? unbounded : hn::GetLane(hn::MaxOfLanes(di, high));
+        d_alive = count;
+        d_fresh = 0;
     }
 
-    HWY_INLINE void add(float metric, int32_t tag) {
-        keys[count] = std::bit_cast<int32_t>(metric);
-        tags[count++] = tag;
+    /// offer(candidates, read) returns an array of successors, where read(row) has each parent's
+    /// entry. Returns whether any entered.
+    template <bool First, class Offer>
+    HWY_INLINE bool round(Offer offer) {
+        const size_t end = count, parents = list_size - 1;
+        const I limit = all(d_bound);
+        writer out{keys, tags, end};
+        const auto part = [&](size_t at) SDPOLAR_INLINE {
+            return offer(candidates{load(out.keys + at), load(out.tags + at)},
+                         [&](const int32_t* row) SDPOLAR_INLINE {
+                             return First ? load(row + at) : gather(row, out.tags + at, parents);
+                         });
+        };
+        // In eights whatever the vector, so that the order is the same on every instruction set.
+        for (size_t i = d_fresh; i < end; i += max_lanes) {
+            const unsigned fresh = (1 << std::min(end - i, max_lanes)) - 1;
+            const auto low = part(i), high = lanes < max_lanes ? part(i + lanes) : low;
+            const auto add = [&](size_t j) SDPOLAR_INLINE {
+                out.add(low[j], bits_of(hn::Lt(low[j].key, limit)) & fresh);
+                if constexpr (lanes < max_lanes)
+                    out.add(high[j], bits_of(hn::Lt(high[j].key, limit)) & fresh >> lanes);
+            };
+            add(0);
+            if constexpr (low.size() > 1)
+                add(1);
+        }
+        d_fresh = end;
+        count = out.count;
+        d_alive += count - end;
+        if (d_alive > list_size + list_size / 4 || count > 3 * list_size)
+            make_room();
+        return count > d_fresh;
     }
 
-    /// If the list is full already, a candidate must beat its worst.
-    HWY_INLINE void close() {
-        if (count == list_size)
-            bound = extremes().second;
-    }
-
-    /// Thins the pool if it is full. Returns where the entry at `cursor`, or the next one, now is.
-    HWY_INLINE size_t make_room(size_t cursor = 0) {
-        return HWY_LIKELY(count <= 2 * list_size) ? cursor : thinned(list_size / 8, cursor);
-    }
-
-    HWY_INLINE void finish() {
-        if (count > list_size)
-            thinned(0, 0);
+    /// Leaves the survivors in `keys` and `tags`.
+    HWY_NOINLINE void close() {
+        tighten(0);
+        drop_ties(list_size);
+        sweep();
     }
 
 private:
-    static constexpr int32_t no_bound = 0x7F800000;
+    static constexpr int32_t unbounded = 0x7F800000;
 
-    alignas(32) static constexpr auto compressions = [] {
+    struct writer {
+        int32_t *keys, *tags;
+        size_t count;
+
+        /// Stores the chosen lanes side by side, and anything in the rest of a vector.
+        HWY_INLINE void add(candidates it, unsigned chosen) {
+            const auto order = hn::IndicesFromVec(di, load(orders[chosen].data()));
+            store(hn::TableLookupLanes(it.key, order), keys + count);
+            store(hn::TableLookupLanes(it.tag, order), tags + count);
+            count += hwy::PopCount(chosen);
+        }
+    };
+
+    // Highway's Compress copies its table on every call.
+    alignas(32) static constexpr auto orders = [] {
         std::array<std::array<int32_t, lanes>, 1 << lanes> table{};
         for (unsigned bits = 0; bits < table.size(); bits++)
             for (unsigned lane = 0, next = 0; lane < lanes; lane++)
@@ -84,28 +115,45 @@ private:
         return table;
     }();
 
-    HWY_INLINE void append(I key, I tag, unsigned chosen) {
-        const auto order = hn::IndicesFromVec(di, hn::Load(di, compressions[chosen].data()));
-        hn::StoreU(hn::TableLookupLanes(key, order), di, keys + count);
-        hn::StoreU(hn::TableLookupLanes(tag, order), di, tags + count);
-        count += hwy::PopCount(chosen);
-    }
-
-    HWY_INLINE std::pair<int32_t, int32_t> extremes() {
-        I low = hn::Set(di, keys[0]), high = low;
-        hn::StoreU(low, di, keys + count);
-        for (size_t i = 0; i < count; i += lanes) {
-            low = hn::Min(low, hn::Load(di, keys + i));
-            high = hn::Max(high, hn::Load(di, keys + i));
+    HWY_NOINLINE void make_room() {
+        tighten(list_size / 8);
+        if (count > 3 * list_size) {
+            drop_ties(list_size + list_size / 8);
+            d_fresh =
+                std::count_if(keys, keys + d_fresh, [&](int32_t key) { return key <= d_bound; });
+            sweep();
         }
-        return {hn::GetLane(hn::MinOfLanes(di, low)), hn::GetLane(hn::MaxOfLanes(di, high))};
     }
 
-    /// How many keys are `limit` or less. They must be followed by 32 that are not.
+    /// Drops the latest of the candidates at the bound, until no more than `most` are alive.
+    HWY_INLINE void drop_ties(size_t most) {
+        const I bound = all(d_bound);
+        for (size_t i = count / lanes * lanes; d_alive > most; i -= lanes)
+            for (unsigned ties = bits_of(hn::Eq(load(keys + i), bound)); ties && d_alive > most;
+                 d_alive--) {
+                const unsigned last = std::bit_width(ties) - 1;
+                keys[i + last] = INT32_MAX;
+                ties ^= 1 << last;
+            }
+    }
+
+    /// Removes the candidates that are beyond the bound.
+    HWY_INLINE void sweep() {
+        if (d_alive == count)
+            return;
+        const I above = all(d_bound + 1);
+        writer out{keys, tags, 0};
+        for (size_t i = 0, end = count; i < end; i += lanes) {
+            const candidates it{load(out.keys + i), load(out.tags + i)};
+            out.add(it, bits_of(hn::Lt(it.key, above)));
+        }
+        count = out.count;
+    }
+
     HWY_INLINE size_t at_most(int32_t limit) const {
-        const I above = hn::Set(di, limit + 1);
+        const I above = all(limit + 1);
         const auto under = [&](size_t i) {
-            return hn::VecFromMask(di, hn::Lt(hn::Load(di, keys + i), above));
+            return hn::VecFromMask(di, hn::Lt(load(keys + i), above));
         };
         I sum = hn::Zero(di);
         for (size_t i = 0; i < count; i += 4 * lanes)
@@ -114,51 +162,45 @@ private:
         return hn::GetLane(hn::SumOfLanes(di, sum));
     }
 
-    /// Works on a copy, so that the caller's pool can stay in registers.
-    HWY_INLINE size_t thinned(size_t surplus, size_t cursor) {
-        candidate_pool copy = *this;
-        cursor = copy.thin(surplus, cursor);
-        *this = copy;
-        return cursor;
-    }
-
-    /// Keeps the best L, and up to `surplus` more.
-    HWY_NOINLINE size_t thin(size_t surplus, size_t cursor) {
-        auto [low, high] = extremes();
-        std::fill_n(keys + count, 32, no_bound);
+    /// Lowers the bound until it admits L candidates, and but for ties up to `surplus` more. Also
+    /// pads the keys, for the loops that go by whole vectors.
+    HWY_NOINLINE void tighten(size_t surplus) {
+        std::fill_n(keys + count, 4 * lanes, INT32_MAX);
+        if (d_alive <= list_size + surplus)
+            return;
+        if (d_bound == unbounded)
+            d_bound = *std::max_element(keys, keys + count);
+        const int32_t least = list_size, most = least + surplus;
         // Fewer than L keys are at most `low`, and enough are at most `high`.
-        size_t too_few = 0, enough = count;
-        low--;
-        for (unsigned turn = 1; enough > list_size + surplus && high - low > 1; turn++) {
-            const float wanted = list_size + (surplus + 1) * 0.5f - too_few;
-            const float share = turn % 4 ? wanted / (enough - too_few) : 0.5f;
-            const int32_t probe =
-                low + std::clamp<int32_t>((high - low) * share, 1, high - low - 1);
-            const size_t found = at_most(probe);
-            const bool below = found < list_size;
+        int32_t low = d_best - 1, high = d_bound;
+        int32_t too_few = 0, enough = d_alive;
+        int64_t& spacing = d_spacing[surplus > 0];
+        for (int turn = 1; enough > most && high - low > 1; turn++) {
+            const int64_t span = high - low, twice_excess = 2 * enough - least - most - 1;
+            // Until a probe finds too few, `low` is far off, and the last leaf is a better guide.
+            const int64_t guess = too_few || turn > 4
+                                      ? span * twice_excess / (2 * (enough - too_few))
+                                      : turn * spacing * twice_excess / 8192;
+            const int64_t step = turn > 6 && turn % 2 ? span / 2 : guess;
+            const int32_t probe = high - std::clamp<int64_t>(step, 1, span - 1);
+            const int32_t found = at_most(probe);
+            const bool below = found < least;
             too_few = below ? found : too_few, enough = below ? enough : found;
             low = below ? probe : low, high = below ? high : probe;
         }
-        for (size_t i = count; enough > list_size + surplus;)
-            if (keys[--i] == high)
-                keys[i] = no_bound, enough--;
-
-        const size_t kept_before = std::count_if(
-            keys, keys + cursor, [limit = high](int32_t key) { return key <= limit; });
-        candidate_pool kept{keys, tags, list_size, 0, high + 1};
-        for (size_t i = 0, end = count; i < end; i += lanes)
-            kept.offer(hn::BitCast(df, hn::Load(di, kept.keys + i)), hn::Load(di, kept.tags + i));
-        count = kept.count;
-        bound = high;
-        return kept_before;
+        if (const int32_t dropped = d_alive - enough; dropped > 2)
+            spacing = int64_t(d_bound - high) * 4096 / dropped;
+        d_bound = high;
+        d_alive = enough;
     }
 
-public:
-    candidate_pool(int32_t* keys, int32_t* tags, size_t list_size, size_t count = 0,
-                   int32_t bound = no_bound)
-        : keys(keys), tags(tags), list_size(list_size), count(count), bound(bound) {}
+    int64_t d_spacing[2] = {}; ///< of 4096 keys, in the last exact search and the last rough one
+    int32_t d_best = 0;
+    int32_t d_bound = 0; ///< a candidate stays if it is no worse, and enters if it is better
+    size_t d_alive = 0;  ///< how many are within it
+    size_t d_fresh = 0;  ///< where those of the last round start
 };
 
-} // namespace gr::sdpolar::HWY_NAMESPACE
+} // namespace gr::sdpolar::HWY_NAMESPACE::one_path
 HWY_AFTER_NAMESPACE();
 #endif
