@@ -78,7 +78,7 @@ bool demodulator::has_vanished(stream_view stream, const burst& it, double from)
     sample heard[512];
     const double step = (stream.limit - from) / std::size(heard);
     d_filter.tune(carrier.rate / two_pi);
-    d_filter.read(stream, heard, [&](size_t i) { return from + i * step; });
+    d_filter.read(stream, heard, from, step);
     double power = 0;
     for (const sample one : heard)
         power += std::norm(phasor(one) - carrier.offset) / std::size(heard);
@@ -99,8 +99,7 @@ void demodulator::find_clock(stream_view stream, burst& it) {
     sample heard[3 * clock_step];
     for (size_t first = it.layout.head; first < it.layout.symbols; first += clock_step) {
         const std::span some(heard, 3 * std::min(clock_step, it.layout.symbols - first));
-        d_filter.read(stream, some,
-                      [&](size_t i) { return it.head.time + (first + (i - 1.0) / 3) * period; });
+        d_filter.read(stream, some, it.head.time + (first - 1.0 / 3) * period, period / 3);
         double power[3] = {};
         for (size_t i = 0; i < some.size(); i++)
             power[i % 3] += std::norm(phasor(heard[i]) - carrier.offset) / 3;
@@ -141,16 +140,15 @@ std::vector<sample> demodulator::read_symbols(stream_view stream, const burst& i
     const size_t count = it.layout.symbols, head = it.layout.head;
     std::vector<sample> symbols(count);
     size_t heard = 0;
-    double time = 0, period = 0;
-    d_filter.read(stream, symbols, [&](size_t k) {
-        time += period;
-        if (k % clock_step == 0) {
-            time = time_of(it, clock, k);
-            period = (time_of(it, clock, k + clock_step) - time) / clock_step;
-        }
-        heard += time < stream.limit;
-        return time;
-    });
+    double time = time_of(it, clock, 0);
+    for (size_t first = 0; first < count; first += clock_step) {
+        const size_t some = std::min(clock_step, count - first);
+        const double next = time_of(it, clock, first + clock_step);
+        const double period = (next - time) / clock_step;
+        d_filter.read(stream, std::span(symbols).subspan(first, some), time, period);
+        heard += std::clamp<double>(std::ceil((stream.limit - time) / period), 0, some);
+        time = next;
+    }
     std::fill(symbols.begin() + heard, symbols.end(), 0);
 
     const double limit = 1.6 + 3 / std::sqrt(carrier.snr());

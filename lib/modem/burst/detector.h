@@ -31,16 +31,16 @@ public:
     void step(const history& samples, std::deque<sighting>& found);
 
 private:
-    static constexpr size_t places = correlation_job::places; ///< in a step
+    static constexpr size_t places = search_job::places; ///< in a step
     /// A recording may lack the preamble's first symbols.
     static constexpr int64_t first_place = -32;
 
     /// A range of frequencies so narrow that a group of symbols can be summed as if it were one.
     struct band {
-        double centre;
         matched_filter filter;
-        std::vector<sample> taps, group_sums; ///< the preamble's conjugate at `centre`
-        std::vector<sample> window;           ///< the filter's output for this step
+        std::vector<sample> window; ///< the filter's output for this step
+        std::vector<line> mixer;
+        std::vector<std::array<search_job::bin, 2>> bins;
     };
 
     struct peak {
@@ -50,22 +50,17 @@ private:
     };
 
     double time_of(int64_t place) const { return place * d_half_symbol; }
-    void normalise(std::span<const sample> window);
-    void correlate(const band& it);
 
     const kernel_set d_kernels;
     const double d_half_symbol;
-    const size_t d_length, d_group, d_pairs;
+    const size_t d_length, d_group, d_pairs, d_window;
     const float d_threshold;
-    const double d_bin; ///< in symbol rates
     std::vector<band> d_bands;
     std::vector<sample> d_turns; ///< for each bin from the centre up, and each pair of groups
+    std::vector<uint32_t> d_terms;
+    std::vector<line> d_scratch;
     int64_t d_next = first_place;
     std::optional<peak> d_peak;
-
-    std::vector<float> d_real, d_imag;
-    float d_mean_real[places], d_mean_imag[places], d_weight[places];
-    peak d_best[places];
 };
 
 } // namespace gr::sdpolar::modem

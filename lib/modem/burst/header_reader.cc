@@ -63,7 +63,7 @@ std::optional<burst_head> header_reader::read(const history& samples, const sigh
 
 void header_reader::listen(stream_view stream, double time, size_t count) {
     d_heard.resize(count);
-    d_filter.read(stream, d_heard, [&](size_t k) { return time + k * d_form->samples_per_symbol; });
+    d_filter.read(stream, d_heard, time, d_form->samples_per_symbol);
 }
 
 double header_reader::refine_time(stream_view stream, double time, std::span<const sample> sent,

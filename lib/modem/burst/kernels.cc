@@ -14,69 +14,142 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::sdpolar::modem::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Eight lanes at most, so that the filter can add in one order everywhere.
-constexpr hn::CappedTag<float, 8> d;
+constexpr hn::ScalableTag<float> d;
 constexpr size_t lanes = hn::MaxLanes(d);
-using floats = hn::Vec<hn::CappedTag<float, 8>>;
+using floats = hn::Vec<hn::ScalableTag<float>>;
 
 HWY_INLINE floats load(const float* from) {
     return hn::LoadU(d, from);
+}
+
+HWY_INLINE void store(floats values, float* to) {
+    hn::StoreU(values, d, to);
 }
 
 HWY_INLINE floats all(float value) {
     return hn::Set(d, value);
 }
 
-void filter(const filter_job& job) {
-    const size_t length = 2 * job.taps;
-    sample* output = job.output;
-    for (const uint32_t step : job.steps) {
-        const float* input = reinterpret_cast<const float*>(job.input + (step >> job.phase_bits));
-        const size_t first = (step & ((1u << job.phase_bits) - 1)) * length;
-        alignas(32) float sums[8];
-        for (size_t lane = 0; lane < 8; lane += lanes) {
-            floats by_real = all(0), by_imag = all(0);
-            for (size_t i = lane; i < length; i += 8) {
-                by_real += load(input + i) * load(job.real + first + i);
-                by_imag += load(input + i) * load(job.imag + first + i);
+/// Adds the upper half to the lower, down to four lanes.
+template <class Vector>
+HWY_INLINE auto folded(Vector sums) {
+    if constexpr (sizeof(sums) == 4 * sizeof(float)) {
+        return sums;
+    } else {
+        const hn::Half<hn::DFromV<Vector>> half;
+        return folded(hn::LowerHalf(half, sums) + hn::UpperHalf(half, sums));
+    }
+}
+
+/// It sums each place in a line on its own, and so adds in one order at every width.
+template <size_t Lines>
+HWY_INLINE void filter_with(const filter_job job) {
+    constexpr size_t parts = line::size / lanes;
+    const size_t lines = Lines ? Lines : job.lines;
+    int64_t time = job.time;
+    for (sample& output : job.output) {
+        const auto* input = reinterpret_cast<const float*>(job.input + (time >> job.fraction_bits));
+        const line* taps = job.taps + (uint64_t(uint32_t(time)) << job.phase_bits >> 32) * lines;
+        time += job.step;
+        floats sums[parts];
+        for (size_t part = 0; part < parts; part++) {
+            floats heard = load(input + part * lanes), tap = load(taps->values + part * lanes);
+            floats along = heard * tap, across = heard * hn::Shuffle2301(tap);
+            for (size_t i = 1; i < lines; i++) {
+                heard = load(input + i * line::size + part * lanes);
+                tap = load(taps[i].values + part * lanes);
+                along += heard * tap;
+                across += heard * hn::Shuffle2301(tap);
             }
-            const floats crossed = hn::Shuffle2301(by_imag);
-            hn::Store(hn::OddEven(by_real + crossed, by_real - crossed), d, sums + lane);
+            sums[part] = hn::OddEven(across, along) +
+                         hn::Shuffle2301(hn::OddEven(along, hn::Neg(across)));
         }
-        *output++ = {(sums[0] + sums[4]) + (sums[2] + sums[6]),
-                     (sums[1] + sums[5]) + (sums[3] + sums[7])};
+        for (size_t half = parts / 2; half > 0; half /= 2)
+            for (size_t part = 0; part < half; part++)
+                sums[part] += sums[part + half];
+        const auto two = folded(sums[0]);
+        const hn::Half<hn::Full128<float>> one;
+        hn::StoreU(hn::LowerHalf(one, two) + hn::UpperHalf(one, two), one,
+                   reinterpret_cast<float*>(&output));
     }
 }
 
-HWY_INLINE void sum_group(const correlation_job& job, size_t place, size_t group, floats& real,
-                          floats& imag) {
-    real = imag = all(0);
-    for (size_t k = group * job.group; k < (group + 1) * job.group; k++) {
-        const floats x = load(job.real + place + 2 * k), y = load(job.imag + place + 2 * k);
-        const floats a = all(job.taps[k].real()), b = all(job.taps[k].imag());
-        real += x * a - y * b;
-        imag += x * b + y * a;
-    }
-    const floats x = load(job.mean_real + place), y = load(job.mean_imag + place);
-    const floats a = all(job.group_sums[group].real()), b = all(job.group_sums[group].imag());
-    real -= x * a - y * b;
-    imag -= x * b + y * a;
+void filter(const filter_job& job) {
+    // The default's loop is worth unrolling.
+    job.lines == 6 ? filter_with<6>(job) : filter_with<0>(job);
 }
 
-void correlate(const correlation_job& job) {
-    // Groups mirrored about the middle share their products, and so do opposite bins.
-    floats mirrored[correlation_job::most_pairs][4];
+/// Brings the window near zero and a size of 1, and fills the rows. The three after the turned ones
+/// have its parts and its power, and the last three the sums of those over four symbols.
+HWY_INLINE void fill_rows(const search_job& job) {
+    const size_t size = job.window.size();
+    float *const turned = job.scratch, *const plain = turned + 5 * size;
+    const sample origin = job.window[size / 2];
+    // Rounding makes patterns in a constant, which are no signal.
+    floats largest = all(1e-37f + 1e-3f * std::abs(origin.real()) + 1e-3f * std::abs(origin.imag()));
+    for (size_t i = 0; i < size; i += lanes) {
+        floats x, y;
+        hn::LoadInterleaved2(d, reinterpret_cast<const float*>(&job.window[i]), x, y);
+        x -= all(origin.real()), y -= all(origin.imag());
+        largest = hn::Max(largest, hn::Max(hn::Abs(x), hn::Abs(y)));
+        store(x, plain + i), store(y, plain + size + i);
+    }
+    const floats scale = all(1) / hn::MaxOfLanes(d, largest);
+    for (size_t i = 0; i < size; i += lanes) {
+        const floats x = load(plain + i) * scale, y = load(plain + size + i) * scale;
+        store(x, plain + i), store(y, plain + size + i), store(x * x + y * y, plain + 2 * size + i);
+        const floats a = load(job.mixer + i), b = load(job.mixer + size + i);
+        const floats real = x * a - y * b, imag = x * b + y * a;
+        store(imag, turned + i), store(real, turned + size + i);
+        store(hn::Neg(imag), turned + 2 * size + i), store(hn::Neg(real), turned + 3 * size + i);
+        store(imag, turned + 4 * size + i);
+    }
+    for (float* it = plain; it < plain + 3 * size; it += lanes)
+        store((load(it) + load(it + 2)) + (load(it + 4) + load(it + 6)), it + 3 * size);
+}
+
+template <size_t Group>
+void search_with(const search_job job) {
+    const size_t size = job.window.size(), length = 2 * job.pairs * Group;
+    fill_rows(job);
     for (size_t place = 0; place < job.places; place += lanes) {
+        const float* const rows = job.scratch + place;
+        floats x = all(0), y = x, energy = all(1e-9f);
+        for (const float* it = rows + 8 * size; it < rows + 8 * size + 2 * length; it += 8)
+            x += load(it), y += load(it + size), energy += load(it + 2 * size);
+        // A little is added, so that rounding cannot leave the difference at zero.
+        const floats spread = energy * all(length * 1.00001f) - (x * x + y * y);
+        const floats mixer_real = load(job.mixer + place) * all(1.0f / length);
+        const floats mixer_imag = load(job.mixer + size + place) * all(1.0f / length);
+        const floats mean_real = x * mixer_real - y * mixer_imag;
+        const floats mean_imag = x * mixer_imag + y * mixer_real;
+
+        // Groups mirrored about the middle share their products, and so do opposite bins.
+        floats mirrored[search_job::most_pairs][4];
+        const auto sum_group = [&](size_t group, size_t row) HWY_ATTR {
+            floats sum = load(rows + row + job.terms[group * Group]);
+            for (size_t k = 1; k < Group; k++)
+                sum += load(rows + row + job.terms[group * Group + k]);
+            return sum;
+        };
         for (size_t pair = 0; pair < job.pairs; pair++) {
-            floats a, b, c, e;
-            sum_group(job, place, pair, a, b);
-            sum_group(job, place, 2 * job.pairs - 1 - pair, c, e);
+            const size_t other = 2 * job.pairs - 1 - pair;
+            const floats a = sum_group(pair, size), b = sum_group(pair, 0);
+            const floats c = sum_group(other, size), e = sum_group(other, 0);
             floats* const it = mirrored[pair];
             it[0] = a + c, it[1] = b + e, it[2] = a - c, it[3] = b - e;
         }
-        floats most = all(0), its_bin = all(0);
-        const sample* turn = job.turns.data();
-        for (float bin = 0; turn != job.turns.data() + job.turns.size(); bin++) {
+        floats most = all(0), frequency = most;
+        const auto weigh = [&](floats real, floats imag, const search_job::bin& bin) HWY_ATTR {
+            const floats a = all(bin.constant.real()), b = all(bin.constant.imag());
+            real -= mean_real * a - mean_imag * b;
+            imag -= mean_real * b + mean_imag * a;
+            const floats power = real * real + imag * imag;
+            frequency = hn::IfThenElse(power > most, all(bin.frequency), frequency);
+            most = hn::Max(most, power);
+        };
+        const sample* turn = job.turns;
+        for (const auto& [above, below] : job.bins) {
             floats a = all(0), b = a, c = a, e = a;
             for (size_t pair = 0; pair < job.pairs; pair++, turn++) {
                 a += mirrored[pair][0] * all(turn->real());
@@ -84,16 +157,18 @@ void correlate(const correlation_job& job) {
                 c += mirrored[pair][2] * all(turn->imag());
                 e += mirrored[pair][3] * all(turn->imag());
             }
-            const floats above = (a - e) * (a - e) + (b + c) * (b + c);
-            const floats below = (a + e) * (a + e) + (b - c) * (b - c);
-            const floats power = hn::Max(above, below);
-            its_bin = hn::IfThenElse(power > most,
-                                     hn::IfThenElse(above > below, all(bin), all(-bin)), its_bin);
-            most = hn::Max(most, power);
+            weigh(a - e, b + c, above);
+            weigh(a + e, b - c, below);
         }
-        hn::StoreU(most, d, job.power + place);
-        hn::StoreU(its_bin, d, job.bin + place);
+        const floats share = most / spread, before = load(job.share + place);
+        store(hn::IfThenElse(share > before, frequency, load(job.frequency + place)),
+              job.frequency + place);
+        store(hn::Max(share, before), job.share + place);
     }
+}
+
+void search(const search_job& job) {
+    (job.group == 2 ? search_with<2> : job.group == 4 ? search_with<4> : search_with<8>)(job);
 }
 
 } // namespace gr::sdpolar::modem::HWY_NAMESPACE
@@ -105,10 +180,10 @@ namespace gr::sdpolar::modem {
 
 kernel_set kernels_for(const std::string& instruction_set) {
     const std::pair<const char*, kernel_set> built[] = {
-        {"avx512", {HWY_CHOOSE_AVX3(filter), HWY_CHOOSE_AVX3(correlate)}},
-        {"avx2", {HWY_CHOOSE_AVX2(filter), HWY_CHOOSE_AVX2(correlate)}},
-        {"sse4", {HWY_CHOOSE_SSE4(filter), HWY_CHOOSE_SSE4(correlate)}},
-        {"neon", {HWY_CHOOSE_NEON(filter), HWY_CHOOSE_NEON(correlate)}}};
+        {"avx512", {HWY_CHOOSE_AVX3(filter), HWY_CHOOSE_AVX3(search)}},
+        {"avx2", {HWY_CHOOSE_AVX2(filter), HWY_CHOOSE_AVX2(search)}},
+        {"sse4", {HWY_CHOOSE_SSE4(filter), HWY_CHOOSE_SSE4(search)}},
+        {"neon", {HWY_CHOOSE_NEON(filter), HWY_CHOOSE_NEON(search)}}};
     for (const auto& [name, kernels] : built)
         if (name == instruction_set && kernels.filter)
             return kernels;

@@ -17,28 +17,15 @@ public:
 
     void tune(double frequency);
 
-    /// Fills `out` with the output at `time_of(0)`, `time_of(1)` and so on: samples, asked for in
-    /// turn.
-    template <class Time>
-    void read(stream_view stream, std::span<sample> out, Time time_of) {
-        double times[stretch];
-        for (size_t done = 0; done < out.size(); done += stretch) {
-            const size_t count = std::min(stretch, out.size() - done);
-            for (size_t i = 0; i < count; i++)
-                times[i] = time_of(done + i);
-            read_at(stream, {times, count}, &out[done]);
-        }
-    }
+    /// Fills `out` with the output at `time` and then at every `step`, which are in samples.
+    void read(stream_view stream, std::span<sample> out, double time, double step);
 
 private:
-    static constexpr size_t stretch = 256;
-
-    void read_at(stream_view stream, std::span<const double> times, sample* out);
-
     const kernel_set d_kernels;
-    const unsigned d_samples_per_symbol, d_phases, d_taps;
-    std::vector<float> d_pulse;        ///< for each phase, its taps
-    std::vector<float> d_real, d_imag; ///< the same tuned, with each tap twice
+    const unsigned d_samples_per_symbol, d_phases, d_lines;
+    double d_frequency = NAN;
+    std::vector<float> d_pulse; ///< for each phase, its taps, each twice
+    std::vector<line> d_taps;   ///< the same tuned
     std::vector<sample> d_input;
 };
 

@@ -12,6 +12,8 @@ inline constexpr double roll_off = 0.35;
 /// The symbols that a pulse reaches to each side.
 inline constexpr int pulse_reach = 6;
 
+inline constexpr int most_samples_per_symbol = 16;
+
 /// The root-raised-cosine pulse, of unit energy, `time` symbols from its centre.
 double pulse(double time);
 
