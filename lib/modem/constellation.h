@@ -37,4 +37,15 @@ inline sample point_of(const uint8_t* bits, unsigned count) {
     return sample(level(0), count > 1 ? level(1) : 0) * std::sqrt(1 / mean_power(count));
 }
 
+/// Calls `work` with 1, 2 or 4 as a constant, so that its loops can be compiled for each.
+template <class Work>
+void with_constant_width(unsigned bits_per_symbol, Work work) {
+    if (bits_per_symbol == 1)
+        work(std::integral_constant<unsigned, 1>());
+    else if (bits_per_symbol == 2)
+        work(std::integral_constant<unsigned, 2>());
+    else
+        work(std::integral_constant<unsigned, 4>());
+}
+
 } // namespace gr::sdpolar::modem

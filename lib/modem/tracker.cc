@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tracker.h"
 
+#include "fours.h"
+
 #include <algorithm>
 #include <array>
 
@@ -21,14 +23,15 @@ struct evidence {
     double angle; ///< the guess, in the block's middle
     sample known, blind;
 
-    /// The log-likelihood of an angle, and its slope.
-    std::pair<double, double> weigh(double candidate, unsigned harmonic) const {
-        const sample turn = std::polar(1.0f, float(angle - candidate));
-        sample power = turn;
+    /// The log-likelihoods of four angles so many turns behind the guess, and their slopes.
+    four_samples weigh(four_floats behind, unsigned harmonic) const {
+        const four_samples turn = on_circle(behind);
+        four_samples power = turn;
         for (unsigned done = 1; done < harmonic; done *= 2)
-            power *= power;
-        const sample a = known * turn, b = blind * power;
-        return {a.real() + b.real(), a.imag() + harmonic * b.imag()};
+            power = power * power;
+        const four_samples a = four_samples::all(known) * turn,
+                           b = four_samples::all(blind) * power;
+        return {a.real + b.real, a.imag + float(harmonic) * b.imag};
     }
 };
 
@@ -52,38 +55,57 @@ private:
         double information;
         std::array<vector3, 3> covariance; ///< before the block's clues
         double shrink;                     ///< of the angle's variance, by them
+        bool any_blind, any_known;
     };
 
-    void choose_cells();
+    void choose_cells(double information, double blind_information);
     void plan_stages();
     std::vector<filter> first_filters() const;
     evidence gather(size_t block, const motion& guess) const;
-    /// Takes in a block's clues, and returns their slope.
-    double update(filter& it, const stage& at, const evidence& seen) const;
+    static void update(filter& it, const stage& at, double likelihood, double slope);
 
     const motion_model& d_model;
     const std::span<const clue> d_clues;
     std::vector<stage> d_stages;
+    const size_t d_fours;              ///< in a block
+    std::vector<four_samples> d_blind; ///< the values of those clues, and zeros for the others
     double d_rate_deviation, d_drift_deviation;
 };
 
 filter_bank::filter_bank(const motion_model& model, std::span<const clue> clues)
-    : d_model(model), d_clues(clues), d_stages((clues.size() + model.block - 1) / model.block) {
-    for (size_t i = 0; i < clues.size(); i++)
-        d_stages[i / model.block].information += clues[i].information;
-    choose_cells();
+    : d_model(model), d_clues(clues), d_stages((clues.size() + model.block - 1) / model.block),
+      d_fours((model.block + 3) / 4), d_blind(d_stages.size() * d_fours) {
+    double information = 0, blind_information = 0;
+    for (size_t block = 0; block < d_stages.size(); block++) {
+        const auto some = clues.subspan(block * model.block);
+        const size_t count = std::min(model.block, some.size());
+        four_samples* const values = &d_blind[block * d_fours];
+        float known = 0, blind = 0;
+        size_t blind_count = 0;
+        for (size_t i = 0; i < count; i++) {
+            if (!some[i].blind) {
+                known += some[i].information;
+                continue;
+            }
+            values[i / 4].real[i % 4] = some[i].value.real();
+            values[i / 4].imag[i % 4] = some[i].value.imag();
+            blind += some[i].information;
+            blind_count++;
+        }
+        stage& it = d_stages[block];
+        it.any_blind = blind_count > 0, it.any_known = blind_count < count;
+        information += it.information = known + blind;
+        blind_information += blind;
+    }
+    choose_cells(information / clues.size() + 1e-9, blind_information / clues.size());
     plan_stages();
 }
 
 /// A filter's guess must stay where the clues' slope is nearly straight, until they have told it
 /// the rate and the drift. That sets the range of each that it can cover.
-void filter_bank::choose_cells() {
+void filter_bank::choose_cells(double information, double blind_information) {
     const double count = d_clues.size();
-    double information = 1e-9, bend = 1e-9; // means over the clues
-    for (const clue& it : d_clues) {
-        information += it.information / count;
-        bend += it.information / count * (it.blind ? d_model.harmonic * d_model.harmonic : 1);
-    }
+    const double bend = information + blind_information * (d_model.harmonic * d_model.harmonic - 1);
     const double straight = 0.5 * std::sqrt(information / bend);
     const double learning = 3 / (information * straight * straight) + d_model.block;
     const double for_rate = std::min(learning, count) - d_model.start;
@@ -109,7 +131,7 @@ void filter_bank::plan_stages() {
         }
         p[0][0] += d_model.wander * time;
         p[2][2] += drift_wander * time;
-        it = {time, it.information, p, 1 / (1 + it.information * p[0][0])};
+        it.time = time, it.covariance = p, it.shrink = 1 / (1 + it.information * p[0][0]);
         const vector3 first = p[0];
         for (size_t i = 0; i < 3; i++)
             for (size_t j = 0; j < 3; j++)
@@ -137,26 +159,27 @@ std::vector<filter> filter_bank::first_filters() const {
 evidence filter_bank::gather(size_t block, const motion& guess) const {
     const size_t first = block * d_model.block;
     const double angle = guess.after(-0.5 * (d_model.block - 1)).angle;
-    const phasor step = std::polar(1.0, -guess.rate * d_model.harmonic);
-    phasor turn = std::polar(1.0, -angle * d_model.harmonic), known = 0, blind = 0;
-    for (size_t i = 0; i < std::min(d_model.block, d_clues.size() - first); i++, turn *= step) {
-        const clue& it = d_clues[first + i];
-        if (it.blind)
-            blind += phasor(it.value) * turn;
-        else
-            known += phasor(it.value) * std::polar(1.0, -angle - i * guess.rate);
+    evidence seen{guess.angle, 0, 0};
+    if (d_stages[block].any_blind) {
+        spinner back(-angle * d_model.harmonic, -guess.rate * d_model.harmonic);
+        four_samples sum{};
+        for (const four_samples& values : std::span(d_blind).subspan(block * d_fours, d_fours))
+            sum = sum + values * back.next();
+        seen.blind = sum.sum();
     }
-    return {guess.angle, sample(known), sample(blind)};
+    if (d_stages[block].any_known)
+        for (size_t i = 0; i < std::min(d_model.block, d_clues.size() - first); i++)
+            if (const clue& it = d_clues[first + i]; !it.blind)
+                seen.known += it.value * unit(-angle - i * guess.rate);
+    return seen;
 }
 
-double filter_bank::update(filter& it, const stage& at, const evidence& seen) const {
-    const auto [likelihood, slope] = seen.weigh(it.now.angle, d_model.harmonic);
+void filter_bank::update(filter& it, const stage& at, double likelihood, double slope) {
     const vector3& gain = at.covariance[0];
     const double pull = slope * at.shrink;
     it.now = {it.now.angle + gain[0] * pull, it.now.rate + gain[1] * pull,
               it.now.drift + gain[2] * pull};
     it.likelihood += likelihood + gain[0] * pull * slope / 2;
-    return slope;
 }
 
 std::vector<filter> filter_bank::search() const {
@@ -165,9 +188,16 @@ std::vector<filter> filter_bank::search() const {
     for (size_t block = 0; block < d_stages.size() && filters.size() > 1; block++) {
         const stage& at = d_stages[block];
         const evidence seen = gather(block, best.now.after(at.time));
-        for (filter& it : filters) {
+        for (filter& it : filters)
             it.now = it.now.after(at.time);
-            update(it, at, seen);
+        for (size_t first = 0, last = filters.size() - 1; first <= last; first += 4) {
+            const auto behind = [&](size_t i) {
+                return in_turns(seen.angle - filters[std::min(first + i, last)].now.angle);
+            };
+            const auto [likelihood, slope] = seen.weigh(
+                four_floats{behind(0), behind(1), behind(2), behind(3)}, d_model.harmonic);
+            for (size_t i = 0; i < 4 && first + i <= last; i++)
+                update(filters[first + i], at, likelihood[i], slope[i]);
         }
         best = std::ranges::max(filters, {}, &filter::likelihood);
         // A filter that has come to follow the best one can never overtake it.
@@ -178,7 +208,7 @@ std::vector<filter> filter_bank::search() const {
             return it.likelihood < best.likelihood - pruning_margin ||
                    (alike(it.now.drift - best.now.drift, 2) &&
                     alike(it.now.rate - best.now.rate, 1) &&
-                    alike(std::remainder(it.now.angle - best.now.angle, two_pi), 0));
+                    alike(two_pi * in_turns(it.now.angle - best.now.angle), 0));
         });
         filters.push_back(best);
     }
@@ -188,11 +218,13 @@ std::vector<filter> filter_bank::search() const {
 
 track filter_bank::smooth(const filter& found) const {
     filter it{found.start, found.start, 0};
-    track made{d_model.block, {}, 0};
-    std::vector<double> slopes;
+    track made{d_model.block, std::vector<motion>(d_stages.size()), 0};
+    std::vector<double> slopes(d_stages.size());
     for (size_t block = 0; block < d_stages.size(); block++) {
-        made.states.push_back(it.now = it.now.after(d_stages[block].time));
-        slopes.push_back(update(it, d_stages[block], gather(block, it.now)));
+        made.states[block] = it.now = it.now.after(d_stages[block].time);
+        const evidence seen = gather(block, it.now);
+        slopes[block] = seen.known.imag() + d_model.harmonic * seen.blind.imag();
+        update(it, d_stages[block], seen.known.real() + seen.blind.real(), slopes[block]);
     }
     made.likelihood = it.likelihood + d_model.rate_prior(found.start.rate - d_model.rate);
 
@@ -202,7 +234,7 @@ track filter_bank::smooth(const filter& found) const {
         return row[0] * r[0] + row[1] * r[1] + row[2] * r[2];
     };
     for (size_t block = d_stages.size(); block-- > 0;) {
-        const auto& [time, information, p, shrink] = d_stages[block];
+        const auto& [time, information, p, shrink, any_blind, any_known] = d_stages[block];
         r[0] += shrink * (slopes[block] - information * dot(p[0]));
         motion& state = made.states[block];
         state = {state.angle + dot(p[0]), state.rate + dot(p[1]), state.drift + dot(p[2])};

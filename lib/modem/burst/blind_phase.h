@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/fours.h"
 #include "modem/tracker.h"
 
 #include <array>
@@ -14,14 +15,20 @@ class blind_phase {
 public:
     blind_phase(unsigned bits_per_symbol, double snr);
 
-    /// `heard` has the scale of the constellation.
-    clue clue_of(sample heard) const {
-        const float size = std::sqrt(std::norm(heard)) + 1e-9f;
-        sample direction = heard / size;
+    /// For four symbols, at the scale of the constellation.
+    void find_clues(const sample* symbols, clue* clues) const {
+        const four_samples heard = four_samples::load(symbols);
+        four_floats size = heard.norm();
+        for (size_t i = 0; i < 4; i++)
+            size[i] = std::sqrt(size[i]) + 1e-9f;
+        four_samples direction = heard * (1 / size);
         for (unsigned done = 1; done < harmonic; done *= 2)
-            direction *= direction;
-        const ring& it = d_rings[size_t(std::min(size / d_width, d_rings.size() - 1.0f))];
-        return {direction * it.weight, it.information, true};
+            direction = direction * direction;
+        const four_floats place = at_most(size / d_width, d_rings.size() - 1);
+        for (size_t i = 0; i < 4; i++) {
+            const ring& it = d_rings[int(place[i])];
+            clues[i] = {direction[i] * it.weight, it.information, true};
+        }
     }
 
     const unsigned harmonic;

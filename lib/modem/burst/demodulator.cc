@@ -25,14 +25,24 @@ double square(double value) {
     return value * value;
 }
 
-/// The weight of a stretch with this power. One much louder than the head is mostly interference.
-double trust_in(double power, const fit& carrier) {
-    return std::min(1.0, 2.5 * (std::norm(carrier.gain) + carrier.noise) / (power + 1e-200));
+/// The weight of a stretch with this power, at the head's scale. One much louder than the head is
+/// mostly interference.
+double trust_in(double power, double snr) {
+    return std::min(1.0, 2.5 * (1 + 1 / snr) / (power + 1e-200));
 }
 
 /// The further a value lies beyond its limit, as a click's does, the less it counts.
 phasor tamed(phasor value, double limit) {
     return std::norm(value) > limit * limit ? value * (limit * limit / std::norm(value)) : value;
+}
+
+four_samples tamed(four_samples values, float limit) {
+    return values * (limit * limit / at_least(values.norm(), limit * limit));
+}
+
+/// A burst's symbols are worked on with zeros after them, up to a whole block.
+size_t padded(size_t count) {
+    return (count + quiet_block - 1) / quiet_block * quiet_block;
 }
 
 /// A clock track's time for a place in the burst, in symbols.
@@ -90,9 +100,10 @@ bool demodulator::has_vanished(stream_view stream, const burst& it, double from)
 /// phase (Oerder and Meyr). Three readings a symbol give the angle of that ripple.
 void demodulator::find_clock(stream_view stream, burst& it) {
     const fit& carrier = it.head.carrier;
-    const double signal = std::norm(carrier.gain), period = d_form->samples_per_symbol;
+    const double head_snr = carrier.snr(), period = d_form->samples_per_symbol;
     // At high SNR the data's own ripple is what limits a clue.
-    const double snr = std::min(carrier.snr(), 3.0), weight = 2 * snr * snr / (1 + snr) / signal;
+    const double snr = std::min(head_snr, 3.0), weight = 2 * snr * snr / (1 + snr);
+    const leveller level(carrier);
     d_filter.tune(carrier.rate / two_pi);
 
     std::vector<clue> clues;
@@ -100,12 +111,16 @@ void demodulator::find_clock(stream_view stream, burst& it) {
     for (size_t first = it.layout.head; first < it.layout.symbols; first += clock_step) {
         const std::span some(heard, 3 * std::min(clock_step, it.layout.symbols - first));
         d_filter.read(stream, some, it.head.time + (first - 1.0 / 3) * period, period / 3);
+        std::fill(heard + some.size(), std::end(heard), sample(carrier.offset));
+        four_floats sums[3] = {};
+        for (size_t i = 0; i < std::size(heard) / 4; i++)
+            sums[i % 3] += level(heard + 4 * i).norm();
         double power[3] = {};
-        for (size_t i = 0; i < some.size(); i++)
-            power[i % 3] += std::norm(phasor(heard[i]) - carrier.offset) / 3;
+        for (size_t i = 0; i < 12; i++)
+            power[i % 3] += sums[i / 4][i % 4] * (1.0f / 3);
         const phasor ripple(power[1] - (power[0] + power[2]) / 2,
                             (power[2] - power[0]) * std::sqrt(0.75));
-        const double trust = trust_in((power[0] + power[1] + power[2]) / clock_step, carrier);
+        const double trust = trust_in((power[0] + power[1] + power[2]) / clock_step, head_snr);
         const float information = some.size() / 3 * roll_off / 4 * snr * snr / (1 + snr) * trust;
         const double limit = information + 2.5 * std::sqrt(2 * information);
         clues.push_back(
@@ -114,7 +129,7 @@ void demodulator::find_clock(stream_view stream, burst& it) {
 
     constexpr double per_share = two_pi * clock_step; // from a clock error to a rate
     const double range = std::max(most_clock_error / d_form->scale, 4 * usual_clock_error);
-    const double head_variance = 1 / (7 * carrier.snr() * it.layout.head) + square(0.02);
+    const double head_variance = 1 / (7 * head_snr * it.layout.head) + square(0.02);
     const motion_model model{
         .harmonic = 1,
         .block = 1,
@@ -138,7 +153,7 @@ std::vector<sample> demodulator::read_symbols(stream_view stream, const burst& i
                                               const track& clock) {
     const fit& carrier = it.head.carrier;
     const size_t count = it.layout.symbols, head = it.layout.head;
-    std::vector<sample> symbols(count);
+    std::vector<sample> symbols(padded(count));
     size_t heard = 0;
     double time = time_of(it, clock, 0);
     for (size_t first = 0; first < count; first += clock_step) {
@@ -149,23 +164,26 @@ std::vector<sample> demodulator::read_symbols(stream_view stream, const burst& i
         heard += std::clamp<double>(std::ceil((stream.limit - time) / period), 0, some);
         time = next;
     }
-    std::fill(symbols.begin() + heard, symbols.end(), 0);
+    std::fill(symbols.begin() + heard, symbols.end(), sample(carrier.offset));
 
-    const double limit = 1.6 + 3 / std::sqrt(carrier.snr());
+    const double snr = carrier.snr(), limit = 1.6 + 3 / std::sqrt(snr);
+    const leveller level(carrier);
     phasor sum = 0;
-    for (size_t first = 0; first < heard; first += quiet_block) {
-        const auto some = std::span(symbols).subspan(first, std::min(quiet_block, heard - first));
-        double energy = 0;
-        for (const sample one : some)
-            energy += std::norm(phasor(one) - carrier.offset);
-        const double scale = trust_in(energy / quiet_block, carrier) / std::abs(carrier.gain);
-        for (sample& one : some) {
-            one = sample(tamed((phasor(one) - carrier.offset) * scale, limit));
-            sum += first < head ? 0 : phasor(one);
+    for (size_t first = 0; first < symbols.size(); first += quiet_block) {
+        four_samples block[quiet_block / 4], sums{};
+        four_floats energy{};
+        for (size_t i = 0; i < std::size(block); i++)
+            energy += (block[i] = level(&symbols[first + 4 * i])).norm();
+        const float trust = trust_in(total(energy) / quiet_block, snr);
+        for (size_t i = 0; i < std::size(block); i++) {
+            const four_samples some = tamed(block[i] * trust, limit);
+            some.store(&symbols[first + 4 * i]);
+            sums = sums + some;
         }
+        sum += first < head ? 0 : phasor(sums.sum());
     }
     // The body's mean improves on the head's offset, though its data counts as noise.
-    const sample offset(sum / (count - head + head * (1 + carrier.snr())));
+    const sample offset(sum / (count - head + head * (1 + snr)));
     for (sample& one : std::span(symbols).first(heard))
         one -= offset;
     return symbols;
@@ -185,13 +203,14 @@ track demodulator::find_carrier(const burst& it, std::span<const sample> symbols
     const double snr = std::pow(10, snr_db / 10.0);
     const blind_phase& blind = blind_phase_for(fields.bits_per_symbol(), snr_db);
 
-    std::vector<clue> clues;
-    clues.reserve(symbols.size());
+    std::vector<clue> clues(symbols.size() - it.layout.head);
+    for (size_t i = 0; i < clues.size(); i += 4)
+        blind.find_clues(&symbols[it.layout.head + i], &clues[i]);
+    clues.resize(it.layout.symbols - it.layout.head);
     it.layout.for_each_in_body([&](size_t k, bool pilot) {
-        const float weight = 2 * snr;
-        clues.push_back(pilot
-                            ? clue{weight * symbols[k] * std::conj(known_symbol(k)), weight, false}
-                            : blind.clue_of(symbols[k]));
+        if (const float weight = 2 * snr; pilot)
+            clues[k - it.layout.head] = {weight * symbols[k] * std::conj(known_symbol(k)), weight,
+                                         false};
     });
 
     // SNR that the code does not need is spent on following a worse oscillator.
@@ -232,13 +251,16 @@ demodulated demodulator::demodulate(stream_view stream, const burst& it) {
         }
     }
     const auto angle_of = [&](size_t k) { return carrier.angle_at(double(k) - layout.head); };
+    double angle = angle_of(0);
     for (size_t first = 0; first < layout.symbols; first += carrier_block) {
         const size_t end = std::min(first + carrier_block, layout.symbols);
-        phasor turn = std::polar(1.0, -angle_of(first));
-        const phasor step = std::polar(1.0, (angle_of(first) - angle_of(end)) / (end - first));
-        for (size_t k = first; k < end; k++, turn *= step)
-            symbols[k] *= sample(turn);
+        const double next = angle_of(end);
+        spinner back(-angle, (angle - next) / (end - first));
+        for (size_t k = first; k < end; k += 4)
+            (four_samples::load(&symbols[k]) * back.next()).store(&symbols[k]);
+        angle = next;
     }
+    symbols.resize(layout.symbols);
     undo_phase_jumps(layout, it.head.carrier.snr(), symbols);
 
     std::vector<sample> sent = d_form->head(layout.fields);
@@ -250,8 +272,9 @@ demodulated demodulator::demodulate(stream_view stream, const burst& it) {
         }
     });
     const auto [gain, snr] = gain_and_snr(known, sent);
+    const float scale = 1 / std::max<float>(gain, 0.25);
     for (sample& one : symbols)
-        one *= 1 / std::max<float>(gain, 0.25);
+        one *= scale;
 
     const size_t last = layout.symbols - 1;
     const double length =

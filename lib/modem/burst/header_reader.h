@@ -30,13 +30,14 @@ private:
     void listen(stream_view stream, double time, size_t count);
     /// Moves `time` to where the symbols `sent` fit best.
     double refine_time(stream_view stream, double time, std::span<const sample> sent, double rate);
-    void decode_hypotheses(const fit& preamble);
+    /// The header that fits best, and better than `share`, under so many frequencies.
+    std::optional<burst_head> best_of(size_t count, const decoder& lists, const fit& preamble,
+                                      double share);
 
     const std::shared_ptr<const waveform> d_form;
-    const decoder d_decoder;
+    const decoder d_decoder, d_quick_decoder;
     matched_filter d_filter;
-    std::vector<sample> d_known, d_heard;
-    std::vector<double> d_rates; ///< of the hypotheses
+    std::vector<sample> d_heard, d_sent; ///< the second is the head that fitted best
     std::vector<float> d_soft;
     std::vector<uint8_t> d_bits;
     std::vector<frame_status> d_status;

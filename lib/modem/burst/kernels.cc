@@ -61,8 +61,8 @@ HWY_INLINE void filter_with(const filter_job job) {
                 along += heard * tap;
                 across += heard * hn::Shuffle2301(tap);
             }
-            sums[part] = hn::OddEven(across, along) +
-                         hn::Shuffle2301(hn::OddEven(along, hn::Neg(across)));
+            sums[part] =
+                hn::OddEven(across, along) + hn::Shuffle2301(hn::OddEven(along, hn::Neg(across)));
         }
         for (size_t half = parts / 2; half > 0; half /= 2)
             for (size_t part = 0; part < half; part++)
@@ -86,7 +86,8 @@ HWY_INLINE void fill_rows(const search_job& job) {
     float *const turned = job.scratch, *const plain = turned + 5 * size;
     const sample origin = job.window[size / 2];
     // Rounding makes patterns in a constant, which are no signal.
-    floats largest = all(1e-37f + 1e-3f * std::abs(origin.real()) + 1e-3f * std::abs(origin.imag()));
+    floats largest =
+        all(1e-37f + 1e-3f * std::abs(origin.real()) + 1e-3f * std::abs(origin.imag()));
     for (size_t i = 0; i < size; i += lanes) {
         floats x, y;
         hn::LoadInterleaved2(d, reinterpret_cast<const float*>(&job.window[i]), x, y);

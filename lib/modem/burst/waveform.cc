@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform.h"
 
-#include "code/key.h"
-
 #include <gnuradio/sdpolar/tuned_code.h>
 
 #include <algorithm>
@@ -11,8 +9,12 @@ namespace gr::sdpolar::modem {
 
 namespace {
 
-/// From this key on, the first 48 points look least like a tone, or like themselves when shifted.
-constexpr uint32_t first_key = 1591;
+std::vector<sample> known_symbols(size_t count) {
+    std::vector<sample> made;
+    for (size_t i = 0; i < count; i++)
+        made.push_back(known_symbol(i));
+    return made;
+}
 
 size_t data_between_pilots(const header& fields, size_t data) {
     const double rate = fields.code_rate();
@@ -33,12 +35,6 @@ double pulse(double time) {
     return ideal * std::clamp((pulse_reach - t) / 2, 0.0, 1.0);
 }
 
-sample known_symbol(size_t index) {
-    const uint32_t key = packet_key(first_key + index);
-    const uint8_t bits[] = {uint8_t(key >> 31), uint8_t(key >> 30 & 1)};
-    return point_of(bits, 2);
-}
-
 burst_layout::burst_layout(const header& fields, size_t head)
     : fields(fields), head(head),
       data(fields.packets().coded_length(fields.size) / fields.bits_per_symbol()),
@@ -47,7 +43,8 @@ burst_layout::burst_layout(const header& fields, size_t head)
 
 waveform::waveform(unsigned samples_per_symbol, unsigned scale)
     : samples_per_symbol(samples_per_symbol), scale(scale),
-      header_code(tuned_code(2 * header_symbols(), header::bits)), d_header_encoder(header_code) {
+      header_code(tuned_code(2 * header_symbols(), header::bits)),
+      known_head(known_symbols(head_symbols())), d_header_encoder(header_code) {
     for (size_t i = 0; i < 2 * pulse_reach * samples_per_symbol; i++)
         d_pulse.push_back(pulse(double(i) / samples_per_symbol - pulse_reach));
 }
@@ -56,9 +53,7 @@ std::vector<sample> waveform::head(const header& fields) const {
     std::vector<uint8_t> coded(2 * header_symbols());
     d_header_encoder.encode(fields.to_bits(), coded);
 
-    std::vector<sample> made(head_symbols());
-    for (size_t i = 0; i < made.size(); i++)
-        made[i] = known_symbol(i);
+    std::vector<sample> made = known_head;
     for (size_t i = 0; i < header_symbols(); i++) {
         sample& it = made[preamble_symbols() + i];
         it = {it.real() * (1 - 2 * coded[2 * i]), it.imag() * (1 - 2 * coded[2 * i + 1])};
@@ -70,14 +65,16 @@ std::vector<sample> waveform::symbols(const header& fields,
                                       std::span<const uint8_t> payload) const {
     const burst_layout layout(fields, head_symbols());
     const std::vector<uint8_t> coded = fields.packets().encode(payload);
-    const unsigned width = fields.bits_per_symbol();
     std::vector<sample> made = head(fields);
     made.resize(layout.symbols);
     const uint8_t* bits = coded.data();
-    layout.for_each_in_body([&](size_t index, bool pilot) {
-        made[index] = pilot ? known_symbol(index) : point_of(bits, width);
-        bits += pilot ? 0 : width;
-    });
+    const auto map = [&](auto width) {
+        layout.for_each_in_body([&](size_t index, bool pilot) {
+            made[index] = pilot ? known_symbol(index) : point_of(bits, width);
+            bits += pilot ? 0 : width;
+        });
+    };
+    with_constant_width(fields.bits_per_symbol(), map);
     return made;
 }
 

@@ -2,6 +2,7 @@
 // What a burst is on the air. docs/burst-format.md specifies it, and it can never change.
 #pragma once
 
+#include "code/key.h"
 #include "header.h"
 
 #include <gnuradio/sdpolar/encoder.h>
@@ -18,7 +19,13 @@ inline constexpr int most_samples_per_symbol = 16;
 double pulse(double time);
 
 /// The QPSK point that the symbol at `index` in a burst has, if it is in the preamble or a pilot.
-sample known_symbol(size_t index);
+inline sample known_symbol(size_t index) {
+    // From this key on, the first 48 points look least like a tone, or like themselves when
+    // shifted.
+    const uint32_t key = packet_key(1591 + index);
+    const uint8_t bits[] = {uint8_t(key >> 31), uint8_t(key >> 30 & 1)};
+    return point_of(bits, 2);
+}
 
 /// Where a burst's symbols lie: the head, then runs of data symbols, each followed by a pilot.
 struct burst_layout {
@@ -27,10 +34,10 @@ struct burst_layout {
     /// Calls `visit` with the index of each symbol after the head, and whether it is a pilot.
     template <class Visit>
     void for_each_in_body(Visit visit) const {
-        for (size_t index = head, in_run = 0; index < symbols; index++) {
-            const bool pilot = in_run == run || index + 1 == symbols;
-            in_run = pilot ? 0 : in_run + 1;
-            visit(index, pilot);
+        for (size_t index = head; index < symbols; index++) {
+            for (const size_t pilot = std::min(index + run, symbols - 1); index < pilot; index++)
+                visit(index, false);
+            visit(index, true);
         }
     }
 
@@ -59,6 +66,7 @@ public:
 
     const unsigned samples_per_symbol, scale;
     const code header_code;
+    const std::vector<sample> known_head; ///< the head, if the header's coded bits were zeros
 
 private:
     const encoder d_header_encoder;
