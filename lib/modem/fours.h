@@ -24,6 +24,10 @@ inline four_floats at_least(four_floats it, float limit) {
     return it > limit ? it : limit;
 }
 
+inline four_floats size_of(four_floats it) {
+    return it > -it ? it : -it;
+}
+
 struct four_samples {
     four_floats real, imag;
 

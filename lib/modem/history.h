@@ -17,7 +17,8 @@ class history {
 public:
     int64_t end() const { return d_end; }
 
-    /// A sample that is NaN, or too large to add to others, counts as silence.
+    /// A sample that is NaN, or too large to add to others, counts as silence. So does one whose
+    /// products would be denormal, and many times slower.
     void append(std::span<const sample> samples) {
         while (!samples.empty()) {
             const size_t place = d_end % page, count = std::min(samples.size(), page - place);
@@ -25,7 +26,10 @@ public:
                 d_pages.emplace_back(new sample[page]);
             const float* from = reinterpret_cast<const float*>(samples.data());
             std::transform(from, from + 2 * count, reinterpret_cast<float*>(&d_pages.back()[place]),
-                           [](float value) { return std::abs(value) < 1e34f ? value : 0.0f; });
+                           [](float value) {
+                               const float size = std::abs(value);
+                               return (size > 1e-32f) & (size < 1e34f) ? value : 0.0f;
+                           });
             samples = samples.subspan(count);
             d_end += count;
         }
@@ -37,20 +41,23 @@ public:
     }
 
     /// Reads as if the stream ended at `limit`. Beyond its ends it repeats the nearest sample, so
-    /// that a DC offset makes no step there.
-    void read(int64_t first, std::span<sample> out, int64_t limit) const {
+    /// that a DC offset makes no step there. The result is in `room` unless one page has it all.
+    const sample* read(int64_t first, std::span<sample> room, int64_t limit) const {
         const int64_t last = std::min(limit, d_end) - 1;
-        while (!out.empty()) {
+        for (std::span out = room; !out.empty();) {
             const int64_t index = std::clamp(first, d_first, last);
             const sample* from = &d_pages[(index - d_first) / page][index % page];
             size_t count = 1;
             if (index == first)
                 count =
                     std::min({out.size(), size_t(page - index % page), size_t(last + 1 - index)});
+            if (count == room.size())
+                return from;
             std::copy_n(from, count, out.begin());
             out = out.subspan(count);
             first += count;
         }
+        return room.data();
     }
 
 private:

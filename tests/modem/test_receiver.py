@@ -125,6 +125,14 @@ def test_a_poor_front_end_costs_little(kind):
     assert lost(MODEM, 250, 2.3, 30, damage=DAMAGE[kind]) == 0
 
 
+def test_samples_too_small_for_fast_arithmetic_are_silence():
+    clean = np.pad(MODEM.modulate(payload(40)), 1000)
+    assert MODEM.receive(clean * np.float32(1e-36)) == []
+    faint = clean * np.float32(1e-29)
+    hiss = noise(len(clean), np.random.default_rng(0)) * np.float32(1e-39)
+    assert MODEM.receive(np.where(faint == 0, hiss, faint)) == MODEM.receive(faint) != []
+
+
 def test_the_estimates_are_true():
     clean = np.pad(MODEM.modulate(payload(1500)), 1234)
     shifted = resampled(clean, np.arange(len(clean)) * (1 + 80e-6), 4)
@@ -243,6 +251,18 @@ def test_the_packets_do_not_depend_on_the_cuts(cuts, dense):
     whole = heard_by(MODEM, MIXED)
     assert [it.crc_ok for it in whole] == [True, True, False, True, True, False]
     assert heard_by(MODEM, MIXED, [*cuts, *range(dense, dense + 500)]) == whole
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_nor_does_their_order_when_a_slow_burst_ends_with_another(threads):
+    long, short = MODEM.modulate(payload(3000)), 3 * MODEM.modulate(b"x")
+    slow = np.pad(resampled(long, np.arange(len(long) + 200) * (1 - 2e-3), 4), (0, 1000))
+    for end in (len(long) - 50, len(long) + 100, len(long) + 250):
+        samples = in_noise(slow + np.pad(short, (end - len(short), len(slow) - end)), 20)
+        whole, stream = heard_by(MODEM, samples), MODEM.receiver(threads=threads)
+        pieces = np.split(samples, range(len(long) - 100, len(samples), 7))
+        assert [it for piece in pieces for it in stream.push(piece)] + stream.finish() == whole
+        assert sorted(it.data for it in whole) == sorted([payload(3000), b"x"])
 
 
 @pytest.mark.parametrize("name", sdpolar.instruction_sets()[1:])

@@ -8,8 +8,8 @@ namespace gr::sdpolar::modem {
 
 namespace {
 
-/// The symbols that share a clue to the clock, a clue to the carrier, and a test for interference.
-constexpr size_t clock_step = 32, carrier_block = 16, quiet_block = 16;
+/// The symbols that share a clue to the clock, and a clue to the carrier.
+constexpr size_t clock_step = 32, carrier_block = 16;
 /// The last symbol needs so much of its pulse, which is less than the burst holds.
 constexpr double last_reach = 3;
 constexpr size_t most_clocks = 4;
@@ -67,12 +67,18 @@ std::pair<double, double> gain_and_snr(std::span<const sample> heard,
 demodulator::demodulator(kernel_set kernels, std::shared_ptr<const waveform> form)
     : d_form(form), d_filter(kernels, form->samples_per_symbol, 0, 128) {}
 
+int64_t demodulator::end_of(const burst& it, double late) const {
+    return it.head.time + (it.layout.symbols - 1 + last_reach + late) * d_form->samples_per_symbol;
+}
+
+int64_t demodulator::most_needed(const burst& it) const {
+    return end_of(it, most_clock_error * it.layout.symbols);
+}
+
 int64_t demodulator::needs(const burst& it) const {
-    const double last = it.layout.symbols - 1, period = d_form->samples_per_symbol;
-    double time = it.head.time + (last + last_reach) * period;
-    if (!it.clocks.empty())
-        time = std::max(time, time_of(it, it.clocks[0], last) + (last_reach - 1) * period);
-    return time;
+    const double time = time_of(it, it.clocks[0], it.layout.symbols - 1) +
+                        (last_reach - 1) * d_form->samples_per_symbol;
+    return std::clamp<double>(time, end_of(it), most_needed(it));
 }
 
 double demodulator::time_of(const burst& it, const track& clock, double symbol) const {
@@ -97,31 +103,35 @@ bool demodulator::has_vanished(stream_view stream, const burst& it, double from)
 }
 
 /// The filter's output is strongest at the symbols' centres, whatever the data and the carrier's
-/// phase (Oerder and Meyr). Three readings a symbol give the angle of that ripple.
-void demodulator::find_clock(stream_view stream, burst& it) {
+/// phase (Oerder and Meyr). Two readings a symbol give one part of that ripple by their powers, and
+/// the other by their products (Gardner).
+void demodulator::find_clock(const history& samples, burst& it) {
+    const stream_view stream{samples, std::min(end_of(it), samples.end())};
     const fit& carrier = it.head.carrier;
     const double head_snr = carrier.snr(), period = d_form->samples_per_symbol;
     // At high SNR the data's own ripple is what limits a clue.
     const double snr = std::min(head_snr, 3.0), weight = 2 * snr * snr / (1 + snr);
     const leveller level(carrier);
     d_filter.tune(carrier.rate / two_pi);
+    // A product's ripple is a little weaker than a power's.
+    const phasor back = std::polar(1 / 0.98, -carrier.rate / 2);
 
     std::vector<clue> clues;
-    sample heard[3 * clock_step];
+    sample heard[2 * clock_step + 1];
     for (size_t first = it.layout.head; first < it.layout.symbols; first += clock_step) {
-        const std::span some(heard, 3 * std::min(clock_step, it.layout.symbols - first));
-        d_filter.read(stream, some, it.head.time + (first - 1.0 / 3) * period, period / 3);
-        std::fill(heard + some.size(), std::end(heard), sample(carrier.offset));
-        four_floats sums[3] = {};
-        for (size_t i = 0; i < std::size(heard) / 4; i++)
-            sums[i % 3] += level(heard + 4 * i).norm();
-        double power[3] = {};
-        for (size_t i = 0; i < 12; i++)
-            power[i % 3] += sums[i / 4][i % 4] * (1.0f / 3);
-        const phasor ripple(power[1] - (power[0] + power[2]) / 2,
-                            (power[2] - power[0]) * std::sqrt(0.75));
-        const double trust = trust_in((power[0] + power[1] + power[2]) / clock_step, head_snr);
-        const float information = some.size() / 3 * roll_off / 4 * snr * snr / (1 + snr) * trust;
+        const size_t count = std::min(clock_step, it.layout.symbols - first) / 2 * 2;
+        d_filter.read(stream, {heard, 2 * count + 1}, it.head.time + first * period, period / 2);
+        four_floats powers{};
+        four_samples products{};
+        for (size_t i = 0; i < 2 * count; i += 4) {
+            const four_samples now = level(heard + i);
+            powers += now.norm();
+            products = products + level(heard + i + 1) * now.conj();
+        }
+        constexpr four_floats signs = {0.25, -0.25, 0.25, -0.25};
+        const phasor ripple(total(powers * signs), real(phasor((products * signs).sum()) * back));
+        const double trust = trust_in(total(powers) / (2 * clock_step), head_snr);
+        const float information = count * roll_off / 4 * snr * snr / (1 + snr) * trust;
         const double limit = information + 2.5 * std::sqrt(2 * information);
         clues.push_back(
             {sample(tamed(ripple * weight * trust * trust, limit)), information, false});
@@ -232,7 +242,10 @@ track demodulator::find_carrier(const burst& it, std::span<const sample> symbols
     return std::move(find_tracks(model, clues, 1)[0]);
 }
 
-demodulated demodulator::demodulate(stream_view stream, const burst& it) {
+demodulated demodulator::demodulate(const history& samples, burst& it) {
+    if (it.clocks.empty())
+        find_clock(samples, it);
+    const stream_view stream{samples, std::min(needs(it), samples.end())};
     const burst_layout& layout = it.layout;
     d_filter.tune(it.head.carrier.rate / two_pi);
 

@@ -11,6 +11,9 @@
 
 namespace gr::sdpolar::modem {
 
+/// The symbols that are turned down together if they are loud.
+inline constexpr size_t quiet_block = 16;
+
 struct burst {
     burst_head head;
     burst_layout layout;
@@ -34,12 +37,16 @@ class demodulator {
 public:
     demodulator(kernel_set kernels, std::shared_ptr<const waveform> form);
 
-    /// The samples that a burst needs. It can grow when `find_clock` has run.
+    /// The samples that a burst needs if it ends so many symbols late.
+    int64_t end_of(const burst& it, double late = 0) const;
+    /// The same with the slowest clock, and with the clock that `find_clock` has found.
+    int64_t most_needed(const burst& it) const;
     int64_t needs(const burst& it) const;
     /// Whether its power has been down at the noise from the sample `from` on.
     bool has_vanished(stream_view stream, const burst& it, double from);
-    void find_clock(stream_view stream, burst& it);
-    demodulated demodulate(stream_view stream, const burst& it);
+    void find_clock(const history& samples, burst& it);
+    /// Finds the clock first, if that is still to do.
+    demodulated demodulate(const history& samples, burst& it);
 
     /// The data symbols' max-log soft values.
     static std::vector<float> soft_values(const burst_layout& layout,

@@ -33,7 +33,7 @@ detector::detector(kernel_set kernels, const waveform& form, double max_offset)
     // At a band's edge, a group loses 0.14 dB. Between two bins, the preamble loses 0.6 dB.
     const int count = std::max(1.0, std::ceil(max_offset * d_group / 0.1 - 1e-9));
     const double reach = max_offset / count, spacing = 0.4 / d_length;
-    const int bins = std::ceil(reach / spacing + 0.5);
+    const int bins = std::ceil(reach / spacing - 1e-9) + 1;
     const auto turn = [&](int bin, size_t group) {
         return std::polar(1.0, two_pi * bin * spacing * d_group * (d_pairs - 0.5 - group));
     };
@@ -76,7 +76,7 @@ void detector::step(const history& samples, std::deque<sighting>& found) {
         it.filter.read({samples, needs()}, std::span(it.window).subspan(kept),
                        time_of(d_next + kept), d_half_symbol);
         d_kernels.search({it.window, floats_of(it.mixer), d_group, d_pairs, d_terms.data(), it.bins,
-                          d_turns.data(), floats_of(d_scratch), share, frequency});
+                          d_turns.data(), d_threshold, floats_of(d_scratch), share, frequency});
     }
     const int64_t first = std::exchange(d_next, d_next + places);
     if (!d_peak && std::ranges::count_if(share, [&](float it) { return it > d_threshold; }) == 0)

@@ -42,7 +42,7 @@ HWY_INLINE auto folded(Vector sums) {
 }
 
 /// It sums each place in a line on its own, and so adds in one order at every width.
-template <size_t Lines>
+template <size_t Lines, bool Real>
 HWY_INLINE void filter_with(const filter_job job) {
     constexpr size_t parts = line::size / lanes;
     const size_t lines = Lines ? Lines : job.lines;
@@ -61,8 +61,9 @@ HWY_INLINE void filter_with(const filter_job job) {
                 along += heard * tap;
                 across += heard * hn::Shuffle2301(tap);
             }
-            sums[part] =
-                hn::OddEven(across, along) + hn::Shuffle2301(hn::OddEven(along, hn::Neg(across)));
+            sums[part] = Real ? along
+                              : hn::OddEven(across, along) +
+                                    hn::Shuffle2301(hn::OddEven(along, hn::Neg(across)));
         }
         for (size_t half = parts / 2; half > 0; half /= 2)
             for (size_t part = 0; part < half; part++)
@@ -76,7 +77,10 @@ HWY_INLINE void filter_with(const filter_job job) {
 
 void filter(const filter_job& job) {
     // The default's loop is worth unrolling.
-    job.lines == 6 ? filter_with<6>(job) : filter_with<0>(job);
+    if (job.is_real)
+        job.lines == 6 ? filter_with<6, true>(job) : filter_with<0, true>(job);
+    else
+        job.lines == 6 ? filter_with<6, false>(job) : filter_with<0, false>(job);
 }
 
 /// Brings the window near zero and a size of 1, and fills the rows. The three after the turned ones
@@ -149,19 +153,30 @@ void search_with(const search_job job) {
             frequency = hn::IfThenElse(power > most, all(bin.frequency), frequency);
             most = hn::Max(most, power);
         };
-        const sample* turn = job.turns;
-        for (const auto& [above, below] : job.bins) {
-            floats a = all(0), b = a, c = a, e = a;
-            for (size_t pair = 0; pair < job.pairs; pair++, turn++) {
-                a += mirrored[pair][0] * all(turn->real());
-                b += mirrored[pair][1] * all(turn->real());
-                c += mirrored[pair][2] * all(turn->imag());
-                e += mirrored[pair][3] * all(turn->imag());
+        const auto try_every_other = [&](size_t first) HWY_ATTR {
+            for (size_t bin = first; bin < job.bins.size(); bin += 2) {
+                const sample* turn = job.turns + bin * job.pairs;
+                floats a = all(0), b = a, c = a, e = a;
+                for (size_t pair = 0; pair < job.pairs; pair++, turn++) {
+                    a += mirrored[pair][0] * all(turn->real());
+                    b += mirrored[pair][1] * all(turn->real());
+                    c += mirrored[pair][2] * all(turn->imag());
+                    e += mirrored[pair][3] * all(turn->imag());
+                }
+                weigh(a - e, b + c, job.bins[bin][0]);
+                weigh(a + e, b - c, job.bins[bin][1]);
             }
-            weigh(a - e, b + c, above);
-            weigh(a + e, b - c, below);
-        }
-        const floats share = most / spread, before = load(job.share + place);
+        };
+        // A preamble shows in the next bin too, with half its share, so half the bins can rule it
+        // out.
+        const bool has_odd_bins = job.bins.size() > 1;
+        try_every_other(has_odd_bins);
+        const auto promising = most > spread * all(job.threshold / 2);
+        if (hn::AllFalse(d, promising))
+            continue;
+        try_every_other(!has_odd_bins);
+        const floats share = hn::IfThenElseZero(promising, most / spread);
+        const floats before = load(job.share + place);
         store(hn::IfThenElse(share > before, frequency, load(job.frequency + place)),
               job.frequency + place);
         store(hn::Max(share, before), job.share + place);

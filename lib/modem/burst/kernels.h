@@ -23,7 +23,8 @@ struct filter_job {
     int64_t time, step; ///< of the outputs, in samples from the input's start, with such a fraction
     unsigned phase_bits;
     size_t lines;     ///< of taps, for each phase
-    const line* taps; ///< their conjugates
+    const line* taps; ///< their conjugates, or each twice if they are real
+    bool is_real;
     std::span<sample> output;
 };
 
@@ -45,6 +46,7 @@ struct search_job {
     const uint32_t* terms;          ///< for each symbol, where the rows have it without its data
     std::span<const std::array<bin, 2>> bins; ///< above and below the centre
     const sample* turns;                      ///< for each two of them, and each pair of groups
+    float threshold;                          ///< a share under it may be given as zero
     float* scratch;
     float *share, *frequency; ///< of the best bin so far
 };

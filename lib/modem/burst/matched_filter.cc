@@ -23,6 +23,11 @@ matched_filter::matched_filter(kernel_set kernels, unsigned samples_per_symbol, 
 void matched_filter::tune(double frequency) {
     if (std::exchange(d_frequency, frequency) == frequency)
         return;
+    float* const taps = floats_of(d_taps);
+    if (frequency == 0) {
+        std::ranges::copy(d_pulse, taps);
+        return;
+    }
     const double per_sample = two_pi * frequency / d_samples_per_symbol;
     const phasor step = std::polar(1.0, per_sample),
                  phase_step = std::polar(1.0, -per_sample / d_phases);
@@ -35,7 +40,6 @@ void matched_filter::tune(double frequency) {
         turns[0][i + 1] = next.imag(), turns[1][i] = -next.imag();
     }
     next = 1;
-    float* const taps = floats_of(d_taps);
     for (size_t first = 0; first < d_pulse.size(); first += length, next *= phase_step) {
         const float real = next.real(), imag = next.imag();
         for (size_t i = 0; i < length; i++)
@@ -53,11 +57,11 @@ void matched_filter::read(stream_view stream, std::span<sample> out, double time
         const int64_t origin = std::floor(std::min(first, last)) - 1;
         const size_t length = size_t(std::max(first, last) - origin) + d_lines * line::size / 2 + 1;
         d_input.resize(std::max(d_input.size(), length));
-        stream.samples.read(origin + 1 - pulse_reach * d_samples_per_symbol,
-                            std::span(d_input).first(length), stream.limit);
-        d_kernels.filter({d_input.data(), int64_t((first - origin) * one), int64_t(step * one),
+        const sample* input = stream.samples.read(origin + 1 - pulse_reach * d_samples_per_symbol,
+                                                  std::span(d_input).first(length), stream.limit);
+        d_kernels.filter({input, int64_t((first - origin) * one), int64_t(step * one),
                           unsigned(std::countr_zero(d_phases)), d_lines, d_taps.data(),
-                          out.subspan(done, count)});
+                          d_frequency == 0, out.subspan(done, count)});
     }
 }
 

@@ -31,7 +31,6 @@ struct payload_reader::job {
     std::optional<int64_t> end;
     received_burst result;
     history samples = {};
-    int64_t limit = 0;
     moment deadline = {};
 
     std::vector<sample> symbols = {};
@@ -72,11 +71,10 @@ void payload_reader::give_up(const burst& it, std::optional<int64_t> end) {
     add(it, end)->done = true;
 }
 
-void payload_reader::read(const burst& heard, stream_view stream, int64_t end) {
-    history samples = stream.samples;
+void payload_reader::read(const burst& heard, const history& stream, int64_t end) {
+    history samples = stream;
     const std::shared_ptr<job> it = add(heard, end);
     it->samples = std::move(samples);
-    it->limit = stream.limit;
     if (d_max_delay)
         it->deadline = deadline_for(std::chrono::steady_clock::now(), *d_max_delay);
     d_queue->add([this, it](unsigned thread) {
@@ -102,7 +100,7 @@ void payload_reader::pass_on_stop() {
 void payload_reader::work(job& it, unsigned thread) {
     const burst_layout& layout = it.heard.layout;
     received_burst& result = it.result;
-    demodulated heard = d_demodulators[thread].demodulate({it.samples, it.limit}, it.heard);
+    demodulated heard = d_demodulators[thread].demodulate(it.samples, it.heard);
     it.samples = {};
     result.snr_db = 10 * std::log10(std::max(heard.snr, 1e-6));
     result.frequency = heard.frequency;

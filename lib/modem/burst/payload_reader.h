@@ -30,8 +30,8 @@ public:
                    const burst_options& options, const pace& how);
     ~payload_reader();
 
-    /// Takes a burst whose clock is known, and whose last sample is the one before `end`.
-    void read(const burst& it, stream_view stream, int64_t end);
+    /// Takes a burst that ends near `end`, with all the samples that it needs or will ever get.
+    void read(const burst& it, const history& samples, int64_t end);
     /// Takes a burst of which too little was heard. Without an `end`, it cannot be an echo.
     void give_up(const burst& it, std::optional<int64_t> end = {});
 

@@ -30,7 +30,7 @@ size_t burst_receiver::push(std::span<const sample> samples, std::vector<receive
     size_t used = 0;
     while (used < samples.size() && out.size() == before && !payloads.is_full()) {
         const size_t count =
-            std::clamp<int64_t>(next_need() - d_samples.end(), 0, samples.size() - used);
+            std::clamp<int64_t>(next_wish() - d_samples.end(), 0, samples.size() - used);
         d_samples.append(samples.subspan(used, count));
         used += count;
         work();
@@ -41,12 +41,17 @@ size_t burst_receiver::push(std::span<const sample> samples, std::vector<receive
 }
 
 void burst_receiver::finish(std::vector<received_burst>& out) {
+    for (; d_late; work())
+        hand_on();
     // The search lags the stream by less than a header, so every whole header has been sighted.
     while (!d_sightings.empty())
         read_header();
-    for (burst& it : std::exchange(d_open, {}))
+    for (burst& it : std::exchange(d_open, {})) {
         while (!complete(it)) {
         }
+        if (d_late)
+            hand_on();
+    }
     for (payloads.collect(out); payloads.pending_count() > 0;)
         wait(out);
 }
@@ -63,14 +68,18 @@ int64_t burst_receiver::first_needed() const {
         time = d_sightings.front().time;
     if (!d_open.empty())
         time = std::min(time, d_open.front().head.time);
+    if (d_late)
+        time = std::min(time, d_late->head.time);
     return time - (pulse_reach + 2.0 * d_form->scale + 2) * d_form->samples_per_symbol;
 }
 
 int64_t burst_receiver::needs(const burst& it) const {
-    return std::min(it.next_check, d_demodulator.needs(it));
+    return std::min(it.next_check, d_demodulator.end_of(it));
 }
 
 int64_t burst_receiver::next_need() const {
+    if (d_late)
+        return d_demodulator.needs(*d_late);
     int64_t need = d_detector.needs();
     if (!d_sightings.empty())
         need = std::min(need, d_headers.needs(d_sightings.front()));
@@ -79,11 +88,22 @@ int64_t burst_receiver::next_need() const {
     return need;
 }
 
+/// With a few samples more than a burst is expected to need, another thread can find its clock.
+int64_t burst_receiver::next_wish() const {
+    int64_t wish = next_need();
+    for (const burst& it : d_open)
+        if (d_demodulator.end_of(it) <= wish)
+            wish = std::max(wish, d_demodulator.most_needed(it));
+    return wish;
+}
+
 void burst_receiver::work() {
     for (int64_t need; (need = next_need()) <= d_samples.end();) {
         const auto due =
             std::ranges::find_if(d_open, [&](const burst& it) { return needs(it) == need; });
-        if (due != d_open.end()) {
+        if (d_late) {
+            hand_on();
+        } else if (due != d_open.end()) {
             // It is taken out first, so that an exception cannot leave it to be tried for ever.
             burst it = std::move(*due);
             const auto place = d_open.erase(due);
@@ -113,7 +133,7 @@ void burst_receiver::read_header() {
 }
 
 bool burst_receiver::complete(burst& it) {
-    const int64_t end = d_demodulator.needs(it), period = d_form->samples_per_symbol;
+    const int64_t end = d_demodulator.end_of(it), period = d_form->samples_per_symbol;
     const stream_view stream{d_samples, std::min(end, d_samples.end())};
     if (it.next_check < end && it.next_check <= stream.limit) {
         const int64_t now = std::exchange(it.next_check, it.next_check + check_symbols * period);
@@ -129,13 +149,18 @@ bool burst_receiver::complete(burst& it) {
         payloads.give_up(it, end);
         return true;
     }
-    if (it.clocks.empty()) {
-        d_demodulator.find_clock(stream, it);
-        if (d_demodulator.needs(it) > end)
-            return false;
+    if (d_samples.end() >= d_demodulator.most_needed(it)) {
+        payloads.read(it, d_samples, end);
+    } else {
+        d_demodulator.find_clock(d_samples, it);
+        d_late = std::move(it);
     }
-    payloads.read(it, stream, end);
     return true;
+}
+
+void burst_receiver::hand_on() {
+    const burst it = *std::exchange(d_late, {});
+    payloads.read(it, d_samples, d_demodulator.end_of(it));
 }
 
 } // namespace gr::sdpolar::modem

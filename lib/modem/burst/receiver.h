@@ -22,7 +22,7 @@ public:
     int64_t horizon() const { return std::min(first_needed(), payloads.oldest_start()); }
 
     /// The bursts whose header has come, and not yet their packet.
-    size_t open_count() const { return d_open.size() + payloads.pending_count(); }
+    size_t open_count() const { return d_open.size() + bool(d_late) + payloads.pending_count(); }
     /// Whether `finish` could give anything.
     bool in_burst() const { return !d_sightings.empty() || open_count() > 0; }
 
@@ -30,11 +30,13 @@ private:
     /// Does all that the samples so far allow, in the order of what it needs.
     void work();
     int64_t next_need() const;
+    int64_t next_wish() const;
     int64_t needs(const burst& it) const;
     int64_t first_needed() const;
     void read_header();
     /// Whether the burst is done with.
     bool complete(burst& it);
+    void hand_on();
     void wait(std::vector<received_burst>& out);
 
     const std::shared_ptr<const waveform> d_form;
@@ -45,6 +47,9 @@ private:
 
     std::deque<sighting> d_sightings;
     std::deque<burst> d_open;
+    /// A burst whose slow clock takes it past its expected end. All else waits for it, so that the
+    /// packets' order does not depend on where its clock was found.
+    std::optional<burst> d_late;
 
 public:
     payload_reader payloads;
