@@ -60,6 +60,7 @@ add_part(sdpolar_modem
     modem/burst/modem.cc
     modem/burst/payload_reader.cc
     modem/burst/phase_jumps.cc
+    modem/burst/prospects.cc
     modem/burst/receiver.cc
     modem/burst/waveform.cc
     modem/demapper.cc
