@@ -194,6 +194,48 @@ def test_without_a_rate_there_is_no_time():
     assert "rx_time" not in metadata
 
 
+def lists_tried(modem, size, ebn0_db, fade=lambda share: 1):
+    """For twenty bursts: whether each that reached the decoder passed, and its longest list."""
+    rng, heard = np.random.default_rng(size), []
+    for _ in range(20):
+        burst = modem.modulate(rng.bytes(size))
+        burst = np.pad(burst * fade(np.linspace(0, 1, len(burst))), 200)
+        burst *= np.sqrt(8 * size * 10 ** (ebn0_db / 10) / np.sum(abs(burst) ** 2))
+        heard.append(burst + noise(len(burst), rng))
+    ports = listen(np.concatenate(heard), sdpolar.modem_rx(modem))
+    assert len(ports["out"] + ports["fail"]) > 15
+    records = np.frombuffer(b"".join(data for _, data in ports["status"]), sdpolar.FRAME_STATUS_V2)
+    return records["crc_ok"], records["longest_list"]
+
+
+@pytest.mark.parametrize(
+    "modulation, rate, marginal", [("bpsk", "3/4", 1.9), ("qpsk", "1/2", 0.85), ("16qam", "1/2", 3.15)]
+)
+def test_long_lists_go_to_marginal_bursts_and_not_to_hopeless_ones(modulation, rate, marginal):
+    modem = sdpolar.BurstModem(modulation, rate)
+    passed, longest = lists_tried(modem, 500, marginal)
+    assert 0 < passed.sum() < 20 and np.sum(~passed & (longest < 1024)) <= 2
+    assert np.sum(lists_tried(modem, 500, marginal - 1.5)[1]) < 20 * 1024 / 10
+
+
+@pytest.mark.parametrize(
+    "fade, ebn0_db",
+    [
+        (lambda share: 1 + 0.5 * np.sin(20 * share), 1.8),
+        (lambda share: np.minimum(0.8 + 2 * share, 1), 0.9),
+        (lambda share: share < 0.8, 2.5),
+    ],
+    ids=["ripple", "weak head", "gap"],
+)
+def test_a_fade_does_not_pass_for_noise(fade, ebn0_db):
+    passed, longest = lists_tried(MODEM, 500, ebn0_db, fade)
+    assert len(passed) > 15 and (passed | (longest == 1024)).all() and longest.max() > 16
+
+
+def test_bursts_far_too_weak_for_their_mode_are_not_decoded():
+    assert len(lists_tried(sdpolar.BurstModem("qpsk", "9/10"), 500, -2)[0]) <= 2
+
+
 def test_each_packet_arrives_with_no_samples_after_it_and_feeds_the_sidecar():
     graph, sender, receiver = gr.top_block(), sdpolar.modem_tx(MODEM), sdpolar.modem_rx(MODEM)
     sidecar = sdpolar.latency_sidecar()

@@ -3,18 +3,11 @@
 
 #include "code/range.h"
 #include "packet/sizes.h"
+#include "prospects.h"
 
 namespace gr::sdpolar::modem {
 
 namespace {
-
-/// Whether no code could decode at this SNR, even if it is four deviations better than measured.
-bool hopeless(const burst_layout& layout, double snr) {
-    snr *= 1 + 4 * std::sqrt((2 / (snr + 1e-9) + 1) / layout.head);
-    const unsigned width = layout.fields.bits_per_symbol();
-    const double capacity = width == 1 ? std::log2(1 + 2 * snr) / 2 : std::log2(1 + snr);
-    return capacity * layout.data < 8.0 * layout.fields.size;
-}
 
 unsigned checked_threads(const pace& how) {
     check_range("threads", how.threads, 1, 256);
@@ -105,20 +98,21 @@ void payload_reader::work(job& it, unsigned thread) {
     result.snr_db = 10 * std::log10(std::max(heard.snr, 1e-6));
     result.frequency = heard.frequency;
     result.clock_ppm = 1e6 * heard.clock;
+    const unsigned longest = longest_useful_list(layout, heard);
     it.symbols = std::move(heard.symbols);
     if (keep_symbols)
         layout.for_each_in_body([&](size_t k, bool pilot) {
             if (!pilot)
                 result.symbols.push_back(it.symbols[k]);
         });
-    if (hopeless(layout, std::max(heard.snr, it.heard.head.carrier.snr())))
+    if (longest == 0)
         return;
 
     const std::vector<float> soft = demodulator::soft_values(layout, it.symbols);
     held_frames& frame = result.decoded.emplace(
         sizes_for(layout.fields.packets(), layout.fields.size).decoder(d_options), 1);
     const segment_decoder& segment = *frame.how.segment;
-    const size_t passes = segment.list_sizes.size();
+    const size_t passes = segment.passes_up_to(longest);
     const stop_request is_closing = [&] { return d_closing.load(); };
     const frame_run run = frame.run(soft.data());
     run_decoder decoding;
