@@ -7,6 +7,7 @@ namespace gr::sdpolar {
 
 /// What the search takes, in the unit of `wasted_work`.
 constexpr double work_for_a_sample = 32;
+constexpr size_t brief_calls = 16;
 
 void modem_rx::start() {
     d_receiver.emplace(d_options, d_pace);
@@ -33,8 +34,13 @@ int modem_rx::needs() const {
 
 void modem_rx::work(std::span<const modem::sample> input, size_t noutput_items) {
     size_t used = d_held;
-    if (used == input.size() && pending() && !blocked()) {
-        d_receiver->payloads.wait();
+    d_idle_calls = used == input.size() ? d_idle_calls + 1 : 0;
+    if (d_idle_calls > 0 && pending() && !blocked()) {
+        // New input cannot end a wait, and a source that only needs a core brings it at once.
+        if (d_idle_calls > brief_calls)
+            d_receiver->payloads.wait();
+        else
+            std::this_thread::yield();
         take({}, d_block.nitems_read(0) + used);
     }
     while (used < input.size() && !blocked() && !asked_to_stop())

@@ -51,6 +51,7 @@ private:
     std::optional<outlet> d_symbols;
     wasted_work d_waste;
     size_t d_held = 0; ///< the samples that the receiver has taken, and the block not consumed
+    size_t d_idle_calls = 0; ///< in a row, with no new input
 };
 
 } // namespace gr::sdpolar
