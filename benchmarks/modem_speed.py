@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""modem_rx beside the legacy example's receiver, in samples for each CPU second of the whole flowgraph."""
+"""modem_rx beside the legacy example's receiver, in samples for each CPU second of the whole flowgraph.
+
+The last column is how many times sooner it is done with two threads than with one.
+"""
 
 import math
 import runpy
@@ -24,16 +27,17 @@ def back_to_back(size: int, ebn0_db: float, rng: np.random.Generator) -> tuple[S
     return Air().carry(bursts, 4, ebn0_db + 10 * math.log10(8 * size * count), rng), count
 
 
-def seconds_of(graph: gr.top_block) -> float:
-    start = time.process_time()
+def seconds_of(graph: gr.top_block) -> tuple[float, float]:
+    """Those of the CPU, and those that pass."""
+    cpu, start = time.process_time(), time.perf_counter()
     graph.run()
-    return time.process_time() - start
+    return time.process_time() - cpu, time.perf_counter() - start
 
 
-def ours(path: Path, modem: BurstModem) -> tuple[float, int]:
-    graph, receiver = gr.top_block(), sdpolar.modem_rx(modem)
+def ours(path: Path, modem: BurstModem, threads: int) -> tuple[float, float, int]:
+    graph, receiver = gr.top_block(), sdpolar.modem_rx(modem, threads=threads)
     graph.connect(blocks.file_source(gr.sizeof_gr_complex, str(path)), receiver)
-    return seconds_of(graph), receiver.frame_count() - receiver.failure_count()
+    return *seconds_of(graph), receiver.frame_count() - receiver.failure_count()
 
 
 def main(folder: Path) -> None:
@@ -48,18 +52,20 @@ def main(folder: Path) -> None:
         cases.append((f"noise, with {options}", quiet, BurstModem(**options)))
     cases.append(("1500 bytes at 0 dB", back_to_back(1500, 0, rng), BurstModem()))
 
-    print("| input | lost | modem_rx, MS/s | legacy, MS/s | ratio |")
+    print("| input | lost | modem_rx, MS/s | legacy, MS/s | ratio | two threads |")
     for name, (samples, sent), modem in cases:
         samples.tofile(path)
-        new = old = math.inf
+        one, two, theirs = [], [], []
         for _ in range(TURNS):
-            seconds, passed = ours(path, modem)
-            new = min(new, seconds)
-            old = min(old, seconds_of(legacy(recording=str(folder / "air"), output=str(folder / "out"))))
+            one.append(ours(path, modem, 1))
+            two.append(ours(path, modem, 2))
+            theirs.append(seconds_of(legacy(recording=str(folder / "air"), output=str(folder / "out"))))
+        (passed,) = {count for _, _, count in one + two}
+        (new, alone, _), shared, old = np.min(one, 0), np.min(two, 0)[1], min(theirs)[0]
         millions = len(samples) / 1e6
         print(
             f"| {name} | {sent - passed} of {sent} | {millions / new:.1f} | {millions / old:.1f} "
-            f"| {old / new:.1f} |",
+            f"| {old / new:.1f} | {alone / shared:.2f} |",
             flush=True,
         )
 
