@@ -29,6 +29,7 @@ MODES = (
     ("16qam", "1/2", 250, 3.0, 4.0),
     ("16qam", "5/6", 600, 5.8, 6.7),
 )
+BITS = {"bpsk": 1, "qpsk": 2, "16qam": 4}
 RNG = np.random.default_rng(0)
 
 
@@ -70,6 +71,14 @@ def soft_values(symbols: Samples, modulation: str) -> np.ndarray:
     return np.hstack([axes + np.copysign(np.maximum(beyond, 0), axes), beyond]).ravel()
 
 
+def stored(store: blocks.message_debug) -> list[bytes]:
+    """A store can stop with the last messages still in its queue."""
+    messages = [store.get_message(i) for i in range(store.num_messages())]
+    while not store.empty_p(pmt.intern("store")):
+        messages.append(store.delete_head_nowait(pmt.intern("store")))
+    return [bytes(pmt.u8vector_elements(pmt.cdr(it))) for it in messages]
+
+
 def listen(modem: BurstModem, size: int, channel: str, levels: np.ndarray) -> list[tuple[bool, int, Samples]]:
     """For each burst that was heard: whether it passed, its longest list, and its symbols."""
     before, after, _ = CHANNELS[channel]
@@ -80,18 +89,19 @@ def listen(modem: BurstModem, size: int, channel: str, levels: np.ndarray) -> li
         stream.append(after(heard / np.std(heard)))
     graph, receiver = gr.top_block(), sdpolar.modem_rx(modem)
     receiver.set_log_level("error")  # it would advise max_delay
-    symbols, store = blocks.vector_sink_c(), blocks.message_debug()
+    symbols, packets, status = blocks.vector_sink_c(), blocks.message_debug(), blocks.message_debug()
     graph.connect(blocks.vector_source_c(np.concatenate(stream)), receiver, symbols)
-    graph.msg_connect(receiver, "status", store, "store")
+    for port, store in (("out", packets), ("fail", packets), ("status", status)):
+        graph.msg_connect(receiver, port, store, "store")
     graph.run()
-    messages = [store.get_message(i) for i in range(store.num_messages())]
-    while not store.empty_p(pmt.intern("store")):
-        messages.append(store.delete_head_nowait(pmt.intern("store")))
-    data = b"".join(bytes(pmt.u8vector_elements(pmt.cdr(it))) for it in messages)
-    records = np.frombuffer(data, sdpolar.FRAME_STATUS_V2)
+    records = np.frombuffer(b"".join(stored(status)), sdpolar.FRAME_STATUS_V2)
     results = {it["frame"]: (bool(it["crc_ok"]), int(it["longest_list"])) for it in records}
-    bursts = np.array(symbols.data(), np.complex64).reshape(receiver.frame_count(), -1)
-    return [(*results.get(number, (False, 0)), burst) for number, burst in enumerate(bursts)]
+    # In a fade, a header can come out wrong.
+    numbers = [number for number, data in enumerate(stored(packets)) if len(data) == size]
+    length = PacketCode(modem.rate).coded_length_for(size) // BITS[modem.modulation]
+    values = np.array(symbols.data(), np.complex64)
+    bursts = [values[it.offset :][:length] for it in symbols.tags() if pmt.to_long(it.value) == length]
+    return [(*results.get(number, (False, 0)), it) for number, it in zip(numbers, bursts, strict=True)]
 
 
 def main(channel: str, total_bits: float) -> None:

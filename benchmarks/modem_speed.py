@@ -17,7 +17,7 @@ from gnuradio.sdpolar import BurstModem
 from gnuradio.sdpolar.bench.air import Air, Samples, noise
 
 LEGACY = Path(__file__).resolve().parent.parent / "examples" / "legacy" / "burst_rx.grc"
-SAMPLES, TURNS = 4_000_000, 5
+SAMPLES, TURNS = 2_000_000, 3
 
 
 def back_to_back(size: int, ebn0_db: float, rng: np.random.Generator) -> tuple[Samples, int]:
