@@ -40,10 +40,13 @@ struct filter {
     double likelihood;
 };
 
+/// A block of clues takes about as long as so many positions of a decoder.
+constexpr size_t block_work = 64;
+
 /// All filters have the same covariance, so their gains are worked out once.
 class filter_bank {
 public:
-    filter_bank(const motion_model& model, std::span<const clue> clues);
+    filter_bank(const motion_model& model, std::span<const clue> clues, work_meter& meter);
 
     /// The filters that survive the burst, the likeliest first.
     std::vector<filter> search() const;
@@ -66,17 +69,20 @@ private:
 
     const motion_model& d_model;
     const std::span<const clue> d_clues;
+    work_meter& d_meter;
     std::vector<stage> d_stages;
     const size_t d_fours;              ///< in a block
     std::vector<four_samples> d_blind; ///< the values of those clues, and zeros for the others
     double d_rate_deviation, d_drift_deviation;
 };
 
-filter_bank::filter_bank(const motion_model& model, std::span<const clue> clues)
-    : d_model(model), d_clues(clues), d_stages((clues.size() + model.block - 1) / model.block),
-      d_fours((model.block + 3) / 4), d_blind(d_stages.size() * d_fours) {
+filter_bank::filter_bank(const motion_model& model, std::span<const clue> clues, work_meter& meter)
+    : d_model(model), d_clues(clues), d_meter(meter),
+      d_stages((clues.size() + model.block - 1) / model.block), d_fours((model.block + 3) / 4),
+      d_blind(d_stages.size() * d_fours) {
     double information = 0, blind_information = 0;
     for (size_t block = 0; block < d_stages.size(); block++) {
+        meter.spend(block_work);
         const auto some = clues.subspan(block * model.block);
         const size_t count = std::min(model.block, some.size());
         four_samples* const values = &d_blind[block * d_fours];
@@ -186,6 +192,7 @@ std::vector<filter> filter_bank::search() const {
     std::vector<filter> filters = first_filters();
     filter best = std::ranges::max(filters, {}, &filter::likelihood);
     for (size_t block = 0; block < d_stages.size() && filters.size() > 1; block++) {
+        d_meter.spend(block_work * filters.size());
         const stage& at = d_stages[block];
         const evidence seen = gather(block, best.now.after(at.time));
         for (filter& it : filters)
@@ -221,6 +228,7 @@ track filter_bank::smooth(const filter& found) const {
     track made{d_model.block, std::vector<motion>(d_stages.size()), 0};
     std::vector<double> slopes(d_stages.size());
     for (size_t block = 0; block < d_stages.size(); block++) {
+        d_meter.spend(block_work);
         made.states[block] = it.now = it.now.after(d_stages[block].time);
         const evidence seen = gather(block, it.now);
         slopes[block] = seen.known.imag() + d_model.harmonic * seen.blind.imag();
@@ -250,9 +258,9 @@ double track::angle_at(double time) const {
     return states[nearest].after(time - nearest * block - (block - 1) / 2.0).angle;
 }
 
-std::vector<track> find_tracks(const motion_model& model, std::span<const clue> clues,
-                               size_t most) {
-    const filter_bank bank(model, clues);
+std::vector<track> find_tracks(const motion_model& model, std::span<const clue> clues, size_t most,
+                               work_meter& meter) {
+    const filter_bank bank(model, clues, meter);
     const std::vector<filter> survivors = bank.search();
     std::vector<track> tracks;
     std::vector<double> ends;

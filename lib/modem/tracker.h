@@ -7,6 +7,7 @@
 #pragma once
 
 #include "constellation.h"
+#include "decoder/work_meter.h"
 
 #include <functional>
 #include <span>
@@ -51,6 +52,7 @@ struct track {
 };
 
 /// The likeliest track, and then up to `most` - 1 others that are nearly as likely and unlike it.
-std::vector<track> find_tracks(const motion_model& model, std::span<const clue> clues, size_t most);
+std::vector<track> find_tracks(const motion_model& model, std::span<const clue> clues, size_t most,
+                               work_meter& meter);
 
 } // namespace gr::sdpolar::modem

@@ -13,6 +13,8 @@ constexpr size_t clock_step = 32, carrier_block = 16;
 /// The last symbol needs so much of its pulse, which is less than the burst holds.
 constexpr double last_reach = 3;
 constexpr size_t most_clocks = 4;
+/// A pass over a symbol takes about as long as so many positions of a decoder.
+constexpr size_t symbol_work = 16;
 /// A pilot with less power was not heard, and says nothing of the level.
 constexpr float missing_power = 0.003f;
 
@@ -105,7 +107,7 @@ bool demodulator::has_vanished(stream_view stream, const burst& it, double from)
 /// The filter's output is strongest at the symbols' centres, whatever the data and the carrier's
 /// phase (Oerder and Meyr). Two readings a symbol give one part of that ripple by their powers, and
 /// the other by their products (Gardner).
-void demodulator::find_clock(const history& samples, burst& it) {
+void demodulator::find_clock(const history& samples, burst& it, work_meter& meter) {
     const stream_view stream{samples, std::min(end_of(it), samples.end())};
     const fit& carrier = it.head.carrier;
     const double head_snr = carrier.snr(), period = d_form->samples_per_symbol;
@@ -120,6 +122,7 @@ void demodulator::find_clock(const history& samples, burst& it) {
     sample heard[2 * clock_step + 1];
     for (size_t first = it.layout.head; first < it.layout.symbols; first += clock_step) {
         const size_t count = std::min(clock_step, it.layout.symbols - first) / 2 * 2;
+        meter.spend(symbol_work * count);
         d_filter.read(stream, {heard, 2 * count + 1}, it.head.time + first * period, period / 2);
         four_floats powers{};
         four_samples products{};
@@ -155,12 +158,12 @@ void demodulator::find_clock(const history& samples, burst& it) {
                 return std::log(std::exp(-square(rate / per_share / usual_clock_error) / 2) + 2e-3);
             },
         .drift_range = 0};
-    it.clocks = find_tracks(model, clues, most_clocks);
+    it.clocks = find_tracks(model, clues, most_clocks, meter);
 }
 
 /// The symbols at the head's scale, with no DC offset, and with interference turned down.
 std::vector<sample> demodulator::read_symbols(stream_view stream, const burst& it,
-                                              const track& clock) {
+                                              const track& clock, work_meter& meter) {
     const fit& carrier = it.head.carrier;
     const size_t count = it.layout.symbols, head = it.layout.head;
     std::vector<sample> symbols(padded(count));
@@ -168,6 +171,7 @@ std::vector<sample> demodulator::read_symbols(stream_view stream, const burst& i
     double time = time_of(it, clock, 0);
     for (size_t first = 0; first < count; first += clock_step) {
         const size_t some = std::min(clock_step, count - first);
+        meter.spend(symbol_work * some);
         const double next = time_of(it, clock, first + clock_step);
         const double period = (next - time) / clock_step;
         d_filter.read(stream, std::span(symbols).subspan(first, some), time, period);
@@ -180,6 +184,7 @@ std::vector<sample> demodulator::read_symbols(stream_view stream, const burst& i
     const leveller level(carrier);
     phasor sum = 0;
     for (size_t first = 0; first < symbols.size(); first += quiet_block) {
+        meter.spend(symbol_work * quiet_block);
         four_samples block[quiet_block / 4], sums{};
         four_floats energy{};
         for (size_t i = 0; i < std::size(block); i++)
@@ -205,7 +210,8 @@ const blind_phase& demodulator::blind_phase_for(unsigned bits_per_symbol, int sn
         .first->second;
 }
 
-track demodulator::find_carrier(const burst& it, std::span<const sample> symbols) {
+track demodulator::find_carrier(const burst& it, std::span<const sample> symbols,
+                                work_meter& meter) {
     const fit& carrier = it.head.carrier;
     const header& fields = it.head.fields;
     const double head = it.layout.head;
@@ -239,12 +245,12 @@ track demodulator::find_carrier(const burst& it, std::span<const sample> symbols
         .rate_deviation = deviation,
         .rate_prior = [=](double away) { return -square(away / deviation) / 2; },
         .drift_range = most_drift / square(d_form->scale)};
-    return std::move(find_tracks(model, clues, 1)[0]);
+    return std::move(find_tracks(model, clues, 1, meter)[0]);
 }
 
-demodulated demodulator::demodulate(const history& samples, burst& it) {
+demodulated demodulator::demodulate(const history& samples, burst& it, work_meter& meter) {
     if (it.clocks.empty())
-        find_clock(samples, it);
+        find_clock(samples, it, meter);
     const stream_view stream{samples, std::min(needs(it), samples.end())};
     const burst_layout& layout = it.layout;
     d_filter.tune(it.head.carrier.rate / two_pi);
@@ -254,8 +260,8 @@ demodulated demodulator::demodulate(const history& samples, burst& it) {
     const track* clock = nullptr;
     track carrier{};
     for (const track& guess : it.clocks) {
-        std::vector<sample> read = read_symbols(stream, it, guess);
-        track found = find_carrier(it, read);
+        std::vector<sample> read = read_symbols(stream, it, guess, meter);
+        track found = find_carrier(it, read, meter);
         if (!clock ||
             found.likelihood + guess.likelihood > carrier.likelihood + clock->likelihood) {
             symbols = std::move(read);
@@ -267,6 +273,7 @@ demodulated demodulator::demodulate(const history& samples, burst& it) {
     double angle = angle_of(0);
     for (size_t first = 0; first < layout.symbols; first += carrier_block) {
         const size_t end = std::min(first + carrier_block, layout.symbols);
+        meter.spend(symbol_work * carrier_block);
         const double next = angle_of(end);
         spinner back(-angle, (angle - next) / (end - first));
         for (size_t k = first; k < end; k += 4)

@@ -44,9 +44,9 @@ public:
     int64_t needs(const burst& it) const;
     /// Whether its power has been down at the noise from the sample `from` on.
     bool has_vanished(stream_view stream, const burst& it, double from);
-    void find_clock(const history& samples, burst& it);
+    void find_clock(const history& samples, burst& it, work_meter& meter);
     /// Finds the clock first, if that is still to do.
-    demodulated demodulate(const history& samples, burst& it);
+    demodulated demodulate(const history& samples, burst& it, work_meter& meter);
 
     /// The data symbols' max-log soft values.
     static std::vector<float> soft_values(const burst_layout& layout,
@@ -55,8 +55,9 @@ public:
 private:
     /// The time of a symbol's centre, in samples.
     double time_of(const burst& it, const track& clock, double symbol) const;
-    std::vector<sample> read_symbols(stream_view stream, const burst& it, const track& clock);
-    track find_carrier(const burst& it, std::span<const sample> symbols);
+    std::vector<sample> read_symbols(stream_view stream, const burst& it, const track& clock,
+                                     work_meter& meter);
+    track find_carrier(const burst& it, std::span<const sample> symbols, work_meter& meter);
     const blind_phase& blind_phase_for(unsigned bits_per_symbol, int snr_db);
 
     const std::shared_ptr<const waveform> d_form;

@@ -93,7 +93,10 @@ void payload_reader::pass_on_stop() {
 void payload_reader::work(job& it, unsigned thread) {
     const burst_layout& layout = it.heard.layout;
     received_burst& result = it.result;
-    demodulated heard = d_demodulators[thread].demodulate(it.samples, it.heard);
+    const stop_request is_closing = [&] { return d_closing.load(); };
+    const stop_request* const asks = thread == 0 ? stop : &is_closing;
+    work_meter meter(asks);
+    demodulated heard = d_demodulators[thread].demodulate(it.samples, it.heard, meter);
     it.samples = {};
     result.snr_db = 10 * std::log10(std::max(heard.snr, 1e-6));
     result.frequency = heard.frequency;
@@ -113,11 +116,10 @@ void payload_reader::work(job& it, unsigned thread) {
         sizes_for(layout.fields.packets(), layout.fields.size).decoder(d_options), 1);
     const segment_decoder& segment = *frame.how.segment;
     const size_t passes = segment.passes_up_to(longest);
-    const stop_request is_closing = [&] { return d_closing.load(); };
     const frame_run run = frame.run(soft.data());
     run_decoder decoding;
     decoding.gives_up = true;
-    decoding.stop = thread == 0 ? stop : &is_closing;
+    decoding.stop = asks;
     decoding.end_pass = d_max_delay ? std::min(passes, segment.short_passes) : passes;
     decoding.decode({&run, 1});
     if (decoding.end_pass < passes && run.open_codewords() > 0)

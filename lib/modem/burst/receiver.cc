@@ -152,7 +152,13 @@ bool burst_receiver::complete(burst& it) {
     if (d_samples.end() >= d_demodulator.most_needed(it)) {
         payloads.read(it, d_samples, end);
     } else {
-        d_demodulator.find_clock(d_samples, it);
+        try {
+            work_meter meter(payloads.stop);
+            d_demodulator.find_clock(d_samples, it, meter);
+        } catch (const stopped&) {
+            payloads.give_up(it, end);
+            throw;
+        }
         d_late = std::move(it);
     }
     return true;

@@ -83,18 +83,6 @@ class modem_rx(Block):
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [self._native.needs()]
 
-    def handle_general_work(
-        self, noutput_items: int, counts: Sequence[int], inputs: Sequence[object], outputs: Sequence[object]
-    ) -> int:
-        """GNU Radio's own makes a class for each array, which would take a fifth of this block's time."""
-        return self.general_work(
-            [_samples_at(inputs[0], counts[0])], [_samples_at(it, noutput_items) for it in outputs]
-        )
-
     def general_work(self, input_items: Sequence[np.ndarray], output_items: Sequence[np.ndarray]) -> int:
         self._native.work(input_items[0], len(output_items[0]) if output_items else 0)
         return CALLED_PRODUCE
-
-
-def _samples_at(pointer: object, count: int) -> np.ndarray:
-    return np.frombuffer(_glue.memory_at(pointer, 8 * count), np.complex64)

@@ -35,9 +35,6 @@ void demap_symbols(const modem::demapper& self, block& block, py::handle symbols
 
 void bind_modem_blocks(py::module_& module) {
     using log = std::shared_ptr<fault_log>;
-    module.def("memory_at", [](py::capsule pointer, py::ssize_t bytes) {
-        return py::memoryview::from_memory(pointer.get_pointer(), bytes);
-    });
     py::class_<modem_rx>(module, "ModemRx")
         .def(py::init([](block& block, log faults, const burst_modem& modem, double sample_rate,
                          std::optional<double> max_delay, int threads) {
