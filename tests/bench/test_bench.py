@@ -91,7 +91,7 @@ def test_aff3ct_leads_with_its_mean_and_its_failing_frames(tmp_path, capsys):
     (tmp_path / "weak").write_text(AFF3CT_OUTPUT.replace("62.5", "700"))
     binary = tmp_path / "aff3ct"
     binary.write_text(
-        f'#!/bin/sh\ncd "{tmp_path}"\ncase "$*" in *" -m -8.291 "*) cat weak;; *) cat good;; esac\n'
+        f'#!/bin/sh\ncd "{tmp_path}"\ncase "$*" in *" -m -9.291 "*) cat weak;; *) cat good;; esac\n'
     )
     binary.chmod(0o755)
     cases = ["--case=single-adaptive", "--case=pbch"]

@@ -55,7 +55,7 @@ POOL_VALUES = 1 << 24
 #: About this many path positions make one timed run, of a few milliseconds.
 RUN_POSITIONS = 1 << 23
 #: At this Eb/N0 frames fail every list. Much lower, AFF3CT's quantiser would round most of one to zero.
-HOPELESS_DB = -5.0
+HOPELESS_DB = -6.0
 
 
 def _code(name: str) -> FixedCode:
