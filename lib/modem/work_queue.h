@@ -10,13 +10,14 @@
 
 namespace gr::sdpolar::modem {
 
-/// Runs tasks, oldest first, on its owner's thread and on the rest of `all_threads`. A task is
-/// given its thread's number, where the owner's is 0, and must not throw.
+/// Runs tasks, oldest first, on so many threads, of which its owner's may be one. A task is given
+/// its thread's number, where the owner's is 0, and must not throw.
 class work_queue {
 public:
     using task = std::function<void(unsigned thread)>;
 
-    explicit work_queue(unsigned all_threads) : threads(all_threads - 1) {}
+    work_queue(unsigned workers, bool owner_is_one)
+        : threads(workers - owner_is_one), d_owner_is_one(owner_is_one) {}
 
     /// Waits for the tasks that have begun, and drops the rest.
     ~work_queue() {
@@ -34,15 +35,15 @@ public:
         std::unique_lock held(d_lock);
         d_tasks.push_back(std::move(it));
         d_added.notify_one();
-        if (d_tasks.size() > 2 * threads.size())
+        if (owner_works() && d_tasks.size() > 2 * threads.size())
             run_first(held, 0);
     }
 
-    /// Runs a waiting task. If there is none, it returns when one ends, or after a millisecond.
+    /// Runs a waiting task, or else returns when one ends, or after a millisecond.
     void help() {
         threads.require_no_fork();
         std::unique_lock held(d_lock);
-        if (d_tasks.empty())
+        if (d_tasks.empty() || !owner_works())
             d_ended.wait_for(held, std::chrono::milliseconds(1));
         else
             run_first(held, 0);
@@ -51,6 +52,8 @@ public:
     crew threads;
 
 private:
+    bool owner_works() const { return d_owner_is_one || threads.size() == 0; }
+
     void serve(unsigned thread) {
         std::unique_lock held(d_lock);
         while (d_added.wait(held, [&] { return d_closing || !d_tasks.empty(); }), !d_closing) {
@@ -67,6 +70,7 @@ private:
         held.lock();
     }
 
+    const bool d_owner_is_one;
     std::mutex d_lock;
     std::condition_variable d_added, d_ended;
     std::deque<task> d_tasks;

@@ -36,8 +36,11 @@ struct payload_reader::job {
 payload_reader::payload_reader(std::shared_ptr<const waveform> form, kernel_set kernels,
                                const burst_options& options, const pace& how)
     : d_form(form), d_options(payload_options(options)), d_max_delay(how.max_delay),
-      d_demodulators(checked_threads(how), demodulator(kernels, form)),
-      d_climber(new climber(how.threads)), d_queue(new work_queue(how.threads)) {}
+      d_demodulators(checked_threads(how) + 1, demodulator(kernels, form)),
+      d_climber(new climber(how.threads)),
+      // A radio's buffers are shorter than a long burst takes, so with a deadline the caller only
+      // searches.
+      d_queue(new work_queue(how.threads, !how.max_delay)) {}
 
 payload_reader::~payload_reader() {
     d_closing = true;

@@ -39,33 +39,36 @@ py::list as_tuples(const std::vector<modem::received_burst>& bursts) {
     return made;
 }
 
-/// The packets of a call that was interrupted come with the next.
+/// Packets wait here to be taken, since Ctrl-C can cost Python a call's result.
 struct python_receiver {
     modem::burst_receiver inner;
     std::vector<modem::received_burst> bursts = {};
     uint64_t cut_short = 0;
 
     template <class Work>
-    py::list run(Work work) {
+    void run(Work work) {
         interruptibly([&](const stop_request& stop) {
             inner.payloads.stop = &stop;
             work(stop);
         });
+    }
+
+    py::list take() {
         cut_short += std::ranges::count(bursts, true, &modem::received_burst::cut_short);
         return as_tuples(std::exchange(bursts, {}));
     }
 
-    py::list push(py::handle samples) {
+    void push(py::handle samples) {
         const buffer<const modem::sample> in(samples);
-        return run([&](const stop_request& stop) {
+        run([&](const stop_request& stop) {
             for (auto rest = in.span(); !(rest = rest.subspan(inner.push(rest, bursts))).empty();)
                 if (stop())
                     throw stopped();
         });
     }
 
-    py::list finish() {
-        return run([&](const stop_request&) { inner.finish(bursts); });
+    void finish() {
+        run([&](const stop_request&) { inner.finish(bursts); });
     }
 };
 
@@ -97,6 +100,7 @@ void bind_modem(py::module_& module) {
         }))
         .def("push", &python_receiver::push)
         .def("finish", &python_receiver::finish)
+        .def("take", &python_receiver::take)
         .def("pending_from",
              [](const python_receiver& self) { return self.inner.payloads.oldest_start(); })
         .def_readonly("cut_short", &python_receiver::cut_short);

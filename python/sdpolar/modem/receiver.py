@@ -35,14 +35,13 @@ class StreamReceiver:
     def __init__(self, native: _core.BurstReceiver) -> None:
         self._native: _core.BurstReceiver | None = native
         self._cut_short = 0
-        #: Those of an interrupted call come with the next.
-        self._packets: list[ReceivedPacket] = []
         self._lock = threading.Lock()
 
     def push(self, samples: ArrayLike) -> list[ReceivedPacket]:
         """The bursts that end in these samples, whether or not they passed.
 
         With a `max_delay` or more threads, they may come from a later call instead, which needs no samples.
+        So do those of a call that Ctrl-C ended.
         """
         values = np.asarray(samples)
         if values.ndim != 1:
@@ -58,17 +57,18 @@ class StreamReceiver:
             native = self._running()
             for first in range(0, max(len(values), 1), _PIECE):
                 piece = np.require(values[first : first + _PIECE], np.complex64, ["C", "A"])
-                self._packets += map(ReceivedPacket._make, native.push(piece))
-            return self._take()
+                native.push(piece)
+            return list(map(ReceivedPacket._make, native.take()))
 
     def finish(self) -> list[ReceivedPacket]:
         """Ends the stream, and decodes what there is of a burst that it cut short."""
         with self._lock:
             if self._native is None:
                 return []
-            self._packets += map(ReceivedPacket._make, self._native.finish())
+            self._native.finish()
+            packets = self._native.take()
             self._cut_short, self._native = self._native.cut_short, None
-            return self._take()
+            return list(map(ReceivedPacket._make, packets))
 
     def cut_short_count(self) -> int:
         """How many packets have failed with longer lists left untried, because of `max_delay`."""
@@ -77,10 +77,6 @@ class StreamReceiver:
     def _pending_from(self) -> float:
         """The earliest start of the bursts that have ended, and whose packets are still to come."""
         return self._native.pending_from() if self._native else math.inf
-
-    def _take(self) -> list[ReceivedPacket]:
-        packets, self._packets = self._packets, []
-        return packets
 
     def _running(self) -> _core.BurstReceiver:
         if self._native is None:
