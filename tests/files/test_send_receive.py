@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.sdpolar import BurstModem
+from gnuradio.sdpolar._support.read_ahead import MAX_BYTES
 from gnuradio.sdpolar.transfer.numbering import unpack
 
 COMMAND = [sys.executable, "-c", "from gnuradio.sdpolar.cli import main; raise SystemExit(main())"]
@@ -252,8 +253,8 @@ def test_a_live_pipe_delivers_at_once_and_ends_by_itself(bursts, data):
 
 def test_ctrl_c_keeps_what_arrived(bursts, data, children_hear_signals):
     with start("receive -o got") as receiver:
-        # More silence than a pipe holds, so the packets have been read when this returns.
-        receiver.stdin.write(np.concatenate(bursts()[:6]).tobytes() + bytes(2 << 20))
+        # More silence than pipe and read-ahead hold, so the packets have been heard when this returns.
+        receiver.stdin.write(np.concatenate(bursts()[:6]).tobytes() + bytes(MAX_BYTES + (4 << 20)))
         receiver.send_signal(signal.SIGINT)
         assert receiver.wait() == 1 and b"packets 6 to 9 were lost" in receiver.stderr.read()
     assert Path("got").read_bytes() == data[:600] + bytes(400)
