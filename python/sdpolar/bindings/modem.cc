@@ -62,8 +62,7 @@ struct python_receiver {
         const buffer<const modem::sample> in(samples);
         run([&](const stop_request& stop) {
             for (auto rest = in.span(); !(rest = rest.subspan(inner.push(rest, bursts))).empty();)
-                if (stop())
-                    throw stopped();
+                stop_if_asked(&stop);
         });
     }
 
